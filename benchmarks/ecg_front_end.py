@@ -28,8 +28,8 @@ from fusion.ecg import (
     score_detections,
 )
 from fusion.ecg.detection_score import BEAT_SYMBOLS, pair_marks
-from fusion.reports.tantawi_2012 import published
-from fusion.reports.tantawi_2012 import wave_errors as waves
+from fusion.papers.tantawi_2012 import published
+from fusion.papers.tantawi_2012 import wave_errors as waves
 
 TOLERANCE_SECONDS = 0.15
 NEUROKIT_POINTS = {

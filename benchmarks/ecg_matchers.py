@@ -14,14 +14,14 @@ from fusion import matchers
 from fusion.datasets import find_recordings
 from fusion.errors import InputError
 from fusion.evaluation import System
-from fusion.evaluation.table import MISSING, Cell, Table, percent, text_cell
-from fusion.evaluation.tables import eer_text
 from fusion.files import data_folder, replacing
 from fusion.metrics.bootstrap import unseen_limit
-from fusion.reports.ecg_matchers.accuracy import accuracy_cells, each_alone, matcher_cell
-from fusion.reports.ecg_matchers.timing import captures_to_time, time_matcher
+from fusion.papers.ecg_matchers.accuracy import accuracy_cells, each_alone, matcher_cell
+from fusion.papers.ecg_matchers.timing import captures_to_time, time_matcher
 from fusion.scores import ScoreTable
 from fusion.study import Protocol, score_study
+from fusion.tables.results import eer_text
+from fusion.tables.table import MISSING, Cell, Table, percent, text_cell
 
 PAGE = Path(__file__).parents[1] / "docs" / "ecg-matchers.md"
 START, END = "<!-- comparison -->\n", "<!-- end of comparison -->\n"

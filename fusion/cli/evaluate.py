@@ -66,11 +66,11 @@ def evaluate(
     """
     import fusion
     from fusion.errors import unknown_name
-    from fusion.evaluation.as_json import as_json, point_as_json
     from fusion.evaluation.held_out import read_development
-    from fusion.evaluation.query import fastest_within
-    from fusion.evaluation.summary import summary
-    from fusion.evaluation.tables import TABLES
+    from fusion.tables.as_json import as_json, point_as_json
+    from fusion.tables.query import fastest_within
+    from fusion.tables.results import TABLES
+    from fusion.tables.summary import summary
 
     options = given(flags)
     limits = _take_limits(options)

@@ -9,7 +9,6 @@ import numpy as np
 
 from fusion.errors import InputError, unknown_name
 from fusion.evaluation.held_out import HeldOut
-from fusion.evaluation.table import Table
 from fusion.metrics import cmc
 from fusion.metrics.bootstrap import Band, ErrorUnits, Interval, Resampled, unseen_limit
 from fusion.metrics.errors import Floats
@@ -25,6 +24,7 @@ from fusion.rules import (
     WeightedSum,
 )
 from fusion.scores import ScoreTable
+from fusion.tables.table import Table
 
 BAND_FARS = np.r_[np.geomspace(1e-7, 0.5, 110), np.linspace(0.55, 0.95, 9)]
 
@@ -152,7 +152,7 @@ class Evaluation:
         The names are "systems", "settings", "costs", "mixtures", "differences", "pairings",
         "matchers", "own_decisions" and "subjects". One that the scores do not allow is empty.
         """
-        from fusion.evaluation.tables import TABLES
+        from fusion.tables.results import TABLES
 
         if name not in TABLES:
             raise unknown_name("table", name, TABLES)

@@ -12,11 +12,11 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 from fusion.errors import InputError
-from fusion.evaluation.point_cells import error_cells
 from fusion.explorer.state import Exploration, Setting
 from fusion.plots import plot_det, save_figure
 from fusion.plots.style import RC, legend_below, literal, stamp
 from fusion.rules import SweptCurve
+from fusion.tables.point_cells import error_cells
 
 MARKERS = "Ds^vP"
 

@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from fusion.evaluation import evaluate
-from fusion.evaluation.point_cells import error_cells, spoof_cells
-from fusion.evaluation.table import percent
 from fusion.explorer.charts import threshold_owners
 from fusion.explorer.state import Exploration, Setting
 from fusion.metrics.bootstrap import unseen_limit
 from fusion.rules import Rule, SweptCurve
-from fusion.rules.quoting import exact
+from fusion.rules.sweep.quoting import exact
 from fusion.scores import ScoreTable
+from fusion.tables.point_cells import error_cells, spoof_cells
+from fusion.tables.table import percent
 
 MOST_LISTED = 100
 _RULE_IN_WORDS = {

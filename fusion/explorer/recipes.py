@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from fusion.evaluation.point_cells import plain
 from fusion.explorer.state import Exploration, Setting
-from fusion.rules.quoting import exact
+from fusion.rules.sweep.quoting import exact
+from fusion.tables.point_cells import plain
 
 STAND_IN = "explored-scores.csv"
 _IN_MEMORY = "# scores is the table that you are exploring."

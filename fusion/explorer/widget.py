@@ -12,15 +12,15 @@ import anywidget
 import traitlets
 
 from fusion.errors import InputError
-from fusion.evaluation.table import percent
 from fusion.explorer import figure, readout
 from fusion.explorer.charts import DetChart, ScoreChart
 from fusion.explorer.recipes import recipes
 from fusion.explorer.state import Exploration
 from fusion.files import PathLike
 from fusion.rules import OperatingPoint, SweptCurve
-from fusion.rules.quoting import exact
+from fusion.rules.sweep.quoting import exact
 from fusion.scores import ScoreTable, read_scores
+from fusion.tables.table import percent
 
 VIEW = Path(__file__).with_name("view")
 # A widget is one module, so these share a scope, in this order.

@@ -10,11 +10,11 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 from scipy.special import ndtr, ndtri
 
 from fusion.evaluation import System
-from fusion.evaluation.table import percent
-from fusion.evaluation.tables import eer_text
 from fusion.metrics.errors import Floats
 from fusion.plots.style import COLOURS, GUIDE, legend_below, line_styles, literal, new_axes, styled
 from fusion.rules import Curve, SweptCurve
+from fusion.tables.results import eer_text
+from fusion.tables.table import percent
 
 TICKS = [1e-7, 1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95]
 PERCENT = FuncFormatter(lambda rate, _: f"{rate * 100:.6f}".rstrip("0").rstrip("."))

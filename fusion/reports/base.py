@@ -11,12 +11,12 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import cloudpickle
 
-from fusion.evaluation.table import Table
 from fusion.reports import catalogue
 from fusion.reports.page import Page
 from fusion.reports.parameters import Parameters
 from fusion.scores import ScoreTable
 from fusion.study import rescore
+from fusion.tables.table import Table
 
 P = TypeVar("P", bound=Parameters)
 HANDOVER = "_FUSION_HANDOVER"

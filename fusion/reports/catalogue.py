@@ -12,15 +12,15 @@ from fusion.files import bundled
 if TYPE_CHECKING:
     from fusion.reports.base import Report
 
-# notebooks/NAME.ipynb -> its module and class under fusion.reports
+# notebooks/NAME.ipynb -> its module and class under fusion
 _REPORTS = {
-    "report": "fusion_report.FusionReport",
-    "hassan_2016": "hassan_2016.report.HassanReport",
-    "ecg_matchers": "ecg_matchers.EcgMatchersReport",
-    "safie_2012": "safie_2012.report.SafieReport",
-    "tantawi_2012": "tantawi_2012.report.TantawiReport",
-    "thesis_2013": "thesis_2013.report.Thesis2013Report",
-    "thesis_2020": "thesis_2020.report.Thesis2020Report",
+    "report": "reports.fusion_report.FusionReport",
+    "hassan_2016": "papers.hassan_2016.report.HassanReport",
+    "ecg_matchers": "papers.ecg_matchers.EcgMatchersReport",
+    "safie_2012": "papers.safie_2012.report.SafieReport",
+    "tantawi_2012": "papers.tantawi_2012.report.TantawiReport",
+    "thesis_2013": "papers.thesis_2013.report.Thesis2013Report",
+    "thesis_2020": "papers.thesis_2020.report.Thesis2020Report",
 }
 
 
@@ -32,7 +32,7 @@ def report_class(notebook: str) -> type["Report"]:
     if notebook not in _REPORTS:
         raise unknown_name("notebook", notebook, _REPORTS)
     module, _, name = _REPORTS[notebook].rpartition(".")
-    return getattr(import_module(f"fusion.reports.{module}"), name)
+    return getattr(import_module(f"fusion.{module}"), name)
 
 
 def notebook_path(notebook: str) -> Path:

@@ -9,12 +9,8 @@ from pydantic import BeforeValidator, Field
 from fusion.errors import InputError, unknown_name
 from fusion.evaluation import Evaluation, System, evaluate
 from fusion.evaluation.held_out import read_development
-from fusion.evaluation.point_cells import cost_cells, point_row
-from fusion.evaluation.query import Fastest, fastest_within
 from fusion.evaluation.run import check_options
 from fusion.evaluation.systems import KINDS
-from fusion.evaluation.table import Cell, Table, percent, text_cell
-from fusion.evaluation.tables import TABLES
 from fusion.metrics.bootstrap import ErrorUnits
 from fusion.reports import catalogue, provenance
 from fusion.reports.base import Report
@@ -31,6 +27,10 @@ from fusion.reports.parameters import (
 )
 from fusion.rules import And, Cascade, OperatingPoint, Or, Single
 from fusion.scores import ScoreTable, read_scores
+from fusion.tables.point_cells import cost_cells, point_row
+from fusion.tables.query import Fastest, fastest_within
+from fusion.tables.results import TABLES
+from fusion.tables.table import Cell, Table, percent, text_cell
 
 MOST_LISTED = 24
 _RULES: dict[str, Any] = {"single": Single, "and": And, "or": Or, "cascade": Cascade}

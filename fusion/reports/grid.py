@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fusion.errors import InputError
-from fusion.evaluation.table import Cell, Table, text_cell
 from fusion.files import PathLike, sha256_of
 from fusion.reports import catalogue, manifest
 from fusion.reports.environment import versions
 from fusion.reports.parameters import as_list
 from fusion.reports.running import PAGE, run_report
 from fusion.scores import content_hash
+from fusion.tables.table import Cell, Table, text_cell
 
 MOST_RUNS = 1000
 INDEX = "index.html"

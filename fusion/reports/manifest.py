@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fusion.errors import InputError
-from fusion.evaluation.point_cells import plain
 from fusion.files import replacing, sha256_of
 from fusion.reports.environment import versions
 from fusion.reports.parameters import Parameters
 from fusion.scores import content_hash
+from fusion.tables.point_cells import plain
 from fusion.textfiles import read_text
 
 if TYPE_CHECKING:

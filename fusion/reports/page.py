@@ -6,9 +6,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fusion.evaluation.table import Table
 from fusion.reports import manifest
 from fusion.scores import write_scores
+from fusion.tables.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fusion.evaluation.table import Table, rate_cell, text_cell
 from fusion.scores import ScoreTable
+from fusion.tables.table import Table, rate_cell, text_cell
 
 SYNTHETIC = (
     "The data is synthetic. Every ECG and fingerprint here was generated from a seed, so these "

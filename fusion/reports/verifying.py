@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fusion.errors import InputError
-from fusion.evaluation.table import Table
 from fusion.files import PathLike, sha256_of
 from fusion.reports import catalogue, manifest
 from fusion.reports.environment import versions
 from fusion.scores import ScoreTable, content_hash, read_scores
+from fusion.tables.table import Table
 
 TOLERANCE = 1e-9  # other processors round the last digits differently
 SCORE_TOLERANCE = 1e-4  # of a matcher's standard deviation; networks compute in single precision

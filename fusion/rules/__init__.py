@@ -2,12 +2,12 @@
 
 from fusion.rules.base import Rule
 from fusion.rules.cascade import Cascade
-from fusion.rules.curve import Curve, SweptCurve
 from fusion.rules.custom import CustomRule
 from fusion.rules.decision_level import BehaviourKnowledgeSpace, WeightedVote
 from fusion.rules.hierarchy import Hierarchy
-from fusion.rules.point import OperatingPoint
 from fusion.rules.score_level import Logistic, WeightedSum
+from fusion.rules.sweep.curve import Curve, SweptCurve
+from fusion.rules.sweep.point import OperatingPoint
 from fusion.rules.thesis import method_a, method_b
 from fusion.rules.tries import Tries
 from fusion.rules.votes import And, Or, Single, Vote

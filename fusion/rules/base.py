@@ -11,9 +11,9 @@ from fusion.errors import InputError, unknown_name
 from fusion.scores import ScoreTable
 
 if TYPE_CHECKING:
-    from fusion.rules.curve import SweptCurve
-    from fusion.rules.point import OperatingPoint
-    from fusion.rules.space import Space
+    from fusion.rules.sweep.curve import SweptCurve
+    from fusion.rules.sweep.point import OperatingPoint
+    from fusion.rules.sweep.space import Space
 
 Thresholds = Mapping[str, float]
 Decisions = NDArray[np.bool_]
@@ -62,13 +62,13 @@ class Rule(ABC):
             Try only this many values of each threshold. By default the sweep is exact, unless
             that is too large; ``exact`` and ``grid`` on the result tell which it was.
         """
-        from fusion.rules.curve import SweptCurve
+        from fusion.rules.sweep.curve import SweptCurve
 
         return SweptCurve(self.fit(scores), scores, steps=steps)
 
     def measure(self, scores: ScoreTable, thresholds: Thresholds) -> "OperatingPoint":
         """The errors, time and spoof accept rates of one setting of the thresholds."""
-        from fusion.rules.point import OperatingPoint
+        from fusion.rules.sweep.point import OperatingPoint
 
         for name, value in thresholds.items():
             if name not in self.threshold_names:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.cascade_hull import cascade_hull
-from fusion.rules.counted import CountedRule, CountedSpace
-from fusion.rules.counts import Counts
-from fusion.rules.space import GENUINE, IMPOSTOR, Settings, Space
+from fusion.rules.sweep.cascade_hull import cascade_hull
+from fusion.rules.sweep.counted import CountedRule, CountedSpace
+from fusion.rules.sweep.counts import Counts
+from fusion.rules.sweep.space import GENUINE, IMPOSTOR, Settings, Space
 from fusion.scores import ScoreTable
 
 # A set of trials, as a signed sum of sets of the form "at or above these thresholds".

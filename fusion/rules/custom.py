@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from fusion.errors import InputError
 from fusion.rules.base import Decisions, Rule, Thresholds, checked_matchers
-from fusion.rules.listed import ListedSpace
-from fusion.rules.space import Space
+from fusion.rules.sweep.listed import ListedSpace
+from fusion.rules.sweep.space import Space
 from fusion.scores import ScoreTable
 
 

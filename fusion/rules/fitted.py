@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from fusion.errors import InputError
 from fusion.metrics.errors import Floats
 from fusion.rules.base import Decisions, Rule, Thresholds, accepts, checked_matchers
-from fusion.rules.counted import CountedRule
-from fusion.rules.counts import Counts
+from fusion.rules.sweep.counted import CountedRule
+from fusion.rules.sweep.counts import Counts
 from fusion.scores import ScoreTable
 
 FOLDS = 5

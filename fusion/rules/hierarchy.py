@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.counted import CountedRule
-from fusion.rules.counts import Counts
+from fusion.rules.sweep.counted import CountedRule
+from fusion.rules.sweep.counts import Counts
 from fusion.rules.votes import Vote
 from fusion.scores import ScoreTable
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from fusion.errors import InputError
 from fusion.rules.base import Decisions, Rule, Thresholds, Trace
-from fusion.rules.counted import CountedRule
-from fusion.rules.listed import ListedSpace
-from fusion.rules.space import Space
+from fusion.rules.sweep.counted import CountedRule
+from fusion.rules.sweep.listed import ListedSpace
+from fusion.rules.sweep.space import Space
 from fusion.scores import ScoreTable
 
 DECISION_BUDGET = 400_000_000

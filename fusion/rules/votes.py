@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from fusion.errors import InputError, unknown_name
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.counted import CountedRule
-from fusion.rules.counts import Counts
+from fusion.rules.sweep.counted import CountedRule
+from fusion.rules.sweep.counts import Counts
 from fusion.scores import ScoreTable
 
 

@@ -6,12 +6,12 @@ from scipy.stats import beta, norm
 
 import fusion
 from fusion import And, Cascade, InputError, Or, ScoreTable, Single
-from fusion.evaluation.as_json import as_json
 from fusion.evaluation.held_out import split_by_subject
 from fusion.evaluation.pairings import repairings
-from fusion.evaluation.summary import summary
-from fusion.evaluation.table import Table, text_cell
-from fusion.evaluation.tables import TABLES
+from fusion.tables.as_json import as_json
+from fusion.tables.results import TABLES
+from fusion.tables.summary import summary
+from fusion.tables.table import Table, text_cell
 from tests.tables import crossed
 
 PAIR = ("fingerprint", "ecg_svm")

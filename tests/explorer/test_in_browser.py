@@ -5,7 +5,7 @@ import os
 import pytest
 
 import fusion
-from fusion.evaluation.table import percent
+from fusion.tables.table import percent
 from tests.explorer.browser import CHROMIUM, explorer_page
 
 MARKUP = "<img src=x onerror=alert(1)>"

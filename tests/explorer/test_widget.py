@@ -10,7 +10,7 @@ import fusion
 from fusion import InputError, ScoreTable
 from fusion.explorer import figure
 from fusion.explorer.state import Exploration
-from fusion.rules.quoting import shortest
+from fusion.rules.sweep.quoting import shortest
 
 
 def tiles(explorer):

@@ -1,5 +1,0 @@
-"""What notebooks/ecg_matchers.ipynb computes: ECG matchers side by side."""
-
-from fusion.reports.ecg_matchers.report import EcgMatchersReport
-
-__all__ = ["EcgMatchersReport"]

@@ -1,0 +1,1 @@
+"""The engine that counts and searches the settings of a rule."""

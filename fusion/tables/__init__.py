@@ -1,0 +1,1 @@
+"""Numbers as cells, sentences, CSV, Markdown and LaTeX."""

@@ -1,0 +1,83 @@
+"""An operating point, as cells of a table."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
+from fusion.rules import OperatingPoint
+from fusion.rules.sweep.spoofing import attacks
+from fusion.tables.table import Cell, percent, rate_cell, text_cell
+
+
+def plain(value: Any) -> Any:
+    """For strict JSON, which has no infinity or NaN: "inf", "-inf" and None stand in."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def thresholds_cell(key: str, title: str, point: OperatingPoint) -> Cell:
+    return Cell(key, json.dumps(plain(point.thresholds), ensure_ascii=False), title, point.setting)
+
+
+def error_cells(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
+    return [
+        rate_cell("far", "FAR", point.far, if_zero=unseen_limit(units.impostor)),
+        rate_cell("frr", "FRR", point.frr, if_zero=unseen_limit(units.genuine)),
+        Cell("exact", point.exact),
+    ]
+
+
+def cost_cells(point: OperatingPoint) -> list[Cell]:
+    users = {"genuine": "genuine", "impostor": "impostors"}
+    shares, seconds = point.second_capture._asdict(), point.seconds._asdict()
+    return [
+        *(
+            rate_cell(f"second_capture_{user}", f"Second capture, {name}", shares[user])
+            for user, name in users.items()
+        ),
+        *(
+            Cell(f"seconds_{user}", seconds[user], f"Time, {name}", f"{seconds[user]:.2f} s")
+            for user, name in users.items()
+        ),
+    ]
+
+
+def spoof_text(point: OperatingPoint, name: str, units: ErrorUnits) -> str:
+    real = point.scores.is_attack.any()
+    chances = attacks(point.scores)[name].rows.sum() if real else min(units)
+    return percent(point.spoof[name], if_zero=unseen_limit(chances))
+
+
+def spoof_cells(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
+    real = point.scores.is_attack.any()
+    return [
+        Cell(
+            f"spoof_{name}",
+            point.spoof[name],
+            f"Accepted of {rows.sum():,} {name}" if real else f"Copied {name} accepted",
+            spoof_text(point, name, units),
+        )
+        for name, (_, rows) in attacks(point.scores).items()
+    ]
+
+
+def point_row(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
+    """All that there is to say of one setting."""
+    return [
+        text_cell("system", "System", point.rule.label),
+        thresholds_cell("thresholds", "Thresholds", point),
+        *error_cells(point, units),
+        *cost_cells(point),
+        *spoof_cells(point, units),
+    ]

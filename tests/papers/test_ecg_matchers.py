@@ -1,0 +1,128 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import wfdb
+from PIL import Image
+
+import fusion
+from fusion.datasets.synthetic_ecg import synthetic_ecg
+from fusion.datasets.synthetic_prints import synthetic_print
+from fusion.ecg import Ecg, find_beats
+from fusion.matchers import Matcher
+from fusion.papers.ecg_matchers import EcgMatchersReport
+from fusion.papers.ecg_matchers.noise import with_noise
+from fusion.reports import run_report, verify_report
+from fusion.tables.table import Table, text_cell
+
+QUICK = {"enrol_seconds": 10, "probes": 1, "resamples": 100, "folds": 0, "workers": 1}
+NO_EXPERIMENTS = {"enrol_lengths": [], "probe_lengths": [], "snr_db": []}
+
+
+class Closed(Matcher):
+    name = "mine"
+    closed_set = True
+
+    def extract(self, capture):
+        beats = find_beats(capture).windows()
+        return beats.mean(axis=0) if len(beats) else None
+
+    def enrol(self, features):
+        return features
+
+    def score(self, template, probes):
+        return [-np.linalg.norm(probe - template) for probe in probes]
+
+
+@pytest.fixture(scope="module")
+def records(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("records")
+    for n in range(4):
+        signal = synthetic_ecg(seed=0, subject=n, seconds=20).millivolts[:, None]
+        wfdb.wrsamp(f"p{n}", 250, ["mV"], ["I"], signal, fmt=["16"], write_dir=str(folder))
+    return folder
+
+
+def report_on(records, **changes):
+    given = {"ecg": records, "ecg_matchers": ["ecg_morphology"]} | QUICK | NO_EXPERIMENTS
+    return EcgMatchersReport.with_parameters(given | changes)
+
+
+def test_the_notebook_runs_and_verifies(records, tmp_path):
+    prints = tmp_path / "prints"
+    prints.mkdir()
+    for finger, impression in np.ndindex(3, 2):
+        image = synthetic_print(seed=0, subject=finger, impression=impression)
+        Image.fromarray(image.pixels).save(prints / f"{finger}_{impression}.png", dpi=(500, 500))
+    data = {"ecg": records, "fingerprints": prints}
+    given = data | QUICK | NO_EXPERIMENTS | {"ecg_matchers": "ecg_morphology", "snr_db": 15}
+    page = run_report(given, out=tmp_path / "out", notebook="ecg_matchers")
+    folder = page.parent
+    assert "On the 3 people with a fingerprint" in page.read_text(encoding="utf-8")
+    figures = {path.stem for path in (folder / "figures").glob("*.png")}
+    assert figures == {"det", "cmc", "snr_db", "det_fused", "intervals"}
+    scores = fusion.read_scores(folder / "scores/fused.csv.gz")
+    cascade = fusion.Cascade("fingerprint", "ecg_morphology").sweep(scores)
+    assert pd.read_csv(folder / "tables/fused.csv")["eer"].iloc[-1] == pytest.approx(cascade.eer)
+    assert pd.read_csv(folder / "measurements/time.csv")["probe_cpu_seconds"][0] > 0
+    assert [str(f) for f in verify_report(folder, **data, workers=1) if not f.agrees] == []
+
+
+def test_an_own_closed_set_matcher_is_labelled_everywhere(records):
+    report = report_on(records, snr_db=[20], probe_lengths=[3]).including(Closed())
+    for name in ("matchers", "snr_db", "probe_seconds"):
+        assert set(report.tables[name].shown["Matcher"]) == {"ecg_morphology", "mine (closed-set)"}
+    assert list(report.timings().shown["Matcher"]) == ["ecg_morphology", "mine (closed-set)"]
+    assert list(report.tables["probe_seconds"].data["probe_seconds"]) == [3, 3, 4, 4]
+    assert not np.array_equal(report.scores["snr_db_20"]["mine"], report.table["mine"])
+    assert report.fused is None
+
+
+def test_a_length_that_does_not_fit_is_skipped_aloud(records):
+    report = report_on(records, enrol_lengths=[5, 600])
+    assert list(report.tables["enrol_seconds"].data["enrol_seconds"]) == [5, 10]
+    assert any("No result for enrol_seconds = 600" in doubt for doubt in report.warnings)
+
+
+def test_drowned_captures_count_as_errors(records):
+    row = report_on(records, snr_db=[-30]).tables["snr_db"].data.iloc[0]
+    assert (row["failed_genuine"], row["eer"], row["rank_1"]) == (4, 0.5, 0)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"probe_lengths": [0]}, {"snr_db": "loud"}, {"snr_db": "nan"}, {"fingerprints": "x"}]
+)
+def test_bad_parameters_are_refused_by_name(bad):
+    with pytest.raises(fusion.InputError, match=next(iter(bad))):
+        EcgMatchersReport.with_parameters(bad)
+
+
+@pytest.mark.parametrize("rate", [250, 1000])
+def test_noise_has_the_asked_power_whatever_the_rate_and_offset(rate):
+    clean = 5 + np.sqrt(2) * np.sin(2 * np.pi * 10 * np.arange(20 * rate) / rate)
+    clean[100] = np.nan
+    noisy = with_noise(Ecg(clean, rate), snr_db=20, seed=0).millivolts
+    assert np.nanstd(noisy - clean) == pytest.approx(0.1, rel=0.02)
+    assert np.flatnonzero(np.isnan(noisy)).tolist() == [100]
+
+
+def test_the_benchmark_replaces_only_the_rows_that_it_measured():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/ecg_matchers.py"))
+
+    def update(page, study, matcher, eer):
+        row = [text_cell(t, t, v) for t, v in zip("SME", (study, matcher, eer), strict=True)]
+        return script["updated"](page, Table([row]), ["ecg_a", "ecg_b"])
+
+    page = f"before\n{script['START']}{script['END']}after\n"
+    page = update(page, "mitdb, same record", "ecg_a", "3%")
+    page = update(page, "qtdb, same record", "ecg_b (closed-set)", "2%")
+    page = update(page, "qtdb, same record", "ecg_a", "1%")
+    lines = update(page, "qtdb, same record", "ecg_b (closed-set)", "4%").splitlines()
+    assert (lines[0], lines[-1]) == ("before", "after")
+    assert lines[4:-2] == [
+        "| qtdb, same record | ecg_a | 1% |",
+        "| qtdb, same record | ecg_b (closed-set) | 4% |",
+        "| mitdb, same record | ecg_a | 3% |",
+    ]
