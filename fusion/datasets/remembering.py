@@ -6,7 +6,7 @@ from functools import cache as memoise
 from pathlib import Path
 from typing import Any
 
-from fusion import cache
+from fusion.execution import cache
 from fusion.files import sha256_of
 
 _ROOT = Path(__file__).parents[2]

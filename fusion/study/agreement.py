@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fusion import cache
 from fusion.errors import InputError
+from fusion.execution import cache
 from fusion.files import sha256_of
 from fusion.matchers import Matcher
 from fusion.study import code_digest

@@ -66,14 +66,14 @@ def _groups(people: People, size: int) -> list[People]:
     return [people[start : start + size] for start in range(0, len(people), size)]
 
 
-def deal_folds(people: Sequence[str], seed: int) -> list[People]:
+def split_into_folds(people: Sequence[str], seed: int) -> list[People]:
     order = shuffled(people, "folds", seed)
     count = min(FOLDS, len(order))
     return [tuple(order[fold::count]) for fold in range(count)]
 
 
 def _between_folds(people: People, seed: int, *, enrol_everyone: bool) -> list[Block]:
-    folds = deal_folds(people, seed)
+    folds = split_into_folds(people, seed)
     blocks = []
     for a, b in combinations(range(len(folds)), 2):
         trials = [(folds[a], folds[b]), (folds[b], folds[a])]

@@ -19,12 +19,12 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from fusion.cache import key_of
+from fusion.execution import key_of
 from fusion.files import sha256_of
 from fusion.matchers import Matcher
 
 _ROOT = Path(__file__).parents[2]
-_SHARED_SOURCES = ("fusion/datasets", "fusion/study", "fusion/matchers/base.py")
+_SHARED_SOURCES = ("fusion/datasets", "fusion/study", "fusion/execution", "fusion/matchers/base.py")
 _SOURCES = {
     "ecg": (*_SHARED_SOURCES, "fusion/ecg", "fusion/matchers", "fusion/textfiles"),
     "fingerprint": (*_SHARED_SOURCES, "nbis_wrappers", "fusion/matchers/fingerprint.py"),

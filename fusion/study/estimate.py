@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
+from fusion.execution import step
 from fusion.matchers import Matcher
 from fusion.study import jobs
-from fusion.study.processes import step
 
 PEOPLE_TIMED = 3
 _LONG_SECONDS = 600
@@ -32,9 +32,9 @@ class Workload:
 class Estimate:
     """Collects the matchers' paces, and speaks once it has them all."""
 
-    def __init__(self, matchers: int, at_once: Callable[[], int]) -> None:
+    def __init__(self, matchers: int, concurrency: Callable[[], int]) -> None:
         self._matchers = matchers
-        self._at_once = at_once
+        self._concurrency = concurrency
         self._timed: list[tuple[Workload, list[float] | None]] = []
 
     def add(self, workload: Workload, pace: bytes) -> str | None:
@@ -42,7 +42,7 @@ class Estimate:
         return self._sentence() if len(self._timed) == self._matchers else None
 
     def _sentence(self) -> str:
-        workers = self._at_once()
+        workers = self._concurrency()
         comparisons = sum(work.comparisons for work, _ in self._timed)
         seconds = comparing = 0.0
         for work, pace in self._timed:
@@ -66,7 +66,7 @@ class Estimate:
         return sentence
 
 
-def rehearse(copy: jobs.Copy, people: Sequence[Sequence[Any]]) -> list[bytes]:
+def extract_and_time(copy: jobs.PickledMatcher, people: Sequence[Sequence[Any]]) -> list[bytes]:
     """Extract the captures that are not yet features, and add the pace as a last entry."""
     extracted: list[bytes] = []
     features, paces = [], []

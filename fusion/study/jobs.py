@@ -11,27 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
+from fusion.execution import pickling, step
 from fusion.matchers import Matcher
-from fusion.study import pickling
 from fusion.study.captures import Capture
-from fusion.study.processes import step
 from nbis_wrappers import Image, NbisError
 
 #: A reference, and the numbers of the probes that meet it.
-Meeting = tuple[str, NDArray[np.int64]]
+Comparisons = tuple[str, NDArray[np.int64]]
 
 
 @dataclass(frozen=True)
-class Copy:
-    """A matcher on its way to a worker. A small call that outlasts ``patience`` seconds hangs."""
+class PickledMatcher:
+    """A matcher on its way to a worker. A small call that outlasts ``timeout`` seconds hangs."""
 
     name: str
     digest: str
     pickled: bytes
-    patience: float | None
+    timeout: float | None
 
     def seconds(self, extra: float) -> float | None:
-        return None if self.patience is None else self.patience * (1 + extra)
+        return None if self.timeout is None else self.timeout * (1 + extra)
 
 
 @dataclass(frozen=True)
@@ -51,23 +50,23 @@ class Loaded:
 
 
 class Scored(NamedTuple):
-    """One block's result, with an array of scores for each meeting."""
+    """One block's result, with an array of scores for each reference."""
 
     scores: list[NDArray[np.float64]]
     failed_enrolments: list[str]
     failed_probes: list[int]
 
 
-def extract(copy: Copy, captures: Sequence[Capture | Loaded]) -> list[bytes]:
+def extract(copy: PickledMatcher, captures: Sequence[Capture | Loaded]) -> list[bytes]:
     return [pickling.dumps(_features(copy, capture)) for capture in captures]
 
 
 def score(
-    copy: Copy,
+    copy: PickledMatcher,
     training: Sequence[Sequence[bytes]] | None,
     enrolments: Mapping[str, bytes],
     pickled_probes: Mapping[int, bytes],
-    meetings: Sequence[Meeting],
+    comparisons: Sequence[Comparisons],
 ) -> list[bytes]:
     """Score a block. Each person in ``training`` has their enrolment first."""
     with step(f"training {copy.name}"):
@@ -82,7 +81,7 @@ def score(
         [person for person in enrolments if templates.get(person) is None],
         [number for number, features in probes.items() if features is None],
     )
-    for reference, numbers in meetings:
+    for reference, numbers in comparisons:
         met = [probes[number] for number in numbers.tolist()]
         with step(f"scoring {copy.name} against {reference}", copy.seconds(len(met) / 200)):
             result.scores.append(_compare(matcher, templates.get(reference), met))
@@ -101,12 +100,12 @@ def enrol(matcher: Matcher, enrolments: dict[str, Any]) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=4)
-def _extractor(copy: Copy) -> Matcher:
+def _extractor(copy: PickledMatcher) -> Matcher:
     """One a process, since a matcher may load a large model on its first capture."""
     return pickle.loads(copy.pickled)
 
 
-def _features(copy: Copy, capture: Capture | Loaded) -> Any:
+def _features(copy: PickledMatcher, capture: Capture | Loaded) -> Any:
     with _naming(capture.name, copy.name):
         with step(f"reading {capture.name}"):
             matcher, content = _extractor(copy), capture.read()

@@ -9,10 +9,10 @@ import pandas as pd
 from fusion.datasets import Dataset, find_impressions, find_recordings, synthetic_cohort
 from fusion.datasets.pairing import check_pairing
 from fusion.errors import InputError
+from fusion.execution import Cluster
 from fusion.files import PathLike
 from fusion.matchers import Matcher, create
 from fusion.scores.table import LABEL_COLUMNS, MatcherInfo, ScoreTable
-from fusion.study.cluster import Cluster
 from fusion.study.description import describe
 from fusion.study.plan import Plan, Reading, plan_study, warn_of_oddities
 from fusion.study.protocol import Protocol, whole_number

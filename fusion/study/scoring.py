@@ -10,23 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion import cache
 from fusion.errors import InputError
+from fusion.execution import Cluster, Job, Workers, cache, pickling
 from fusion.matchers import Matcher
-from fusion.study import jobs, pickling
+from fusion.study import jobs
 from fusion.study.agreement import Agreement
 from fusion.study.blocks import Block, People, cut_blocks
 from fusion.study.captures import Capture
-from fusion.study.cluster import Cluster
 from fusion.study.code_digest import matcher_digest
-from fusion.study.estimate import PEOPLE_TIMED, Estimate, Workload, rehearse
+from fusion.study.estimate import PEOPLE_TIMED, Estimate, Workload, extract_and_time
 from fusion.study.plan import Plan
 from fusion.study.trials import Indices, Trials
-from fusion.study.workers import Job, Workers
 
 # Above the limit of NIST's executables, whose own message says more. Other matchers have none,
 # since nothing tells how long their honest work takes.
-_NBIS_PATIENCE_SECONDS = 120.0
+_NBIS_TIMEOUT_SECONDS = 120.0
 
 Entries = dict[str, bytes]
 
@@ -56,8 +54,8 @@ def run_matchers(
 
     features = _cached([k for run in unfinished for keys in run.features.values() for k in keys])
     timed = PEOPLE_TIMED if progress else 0
-    estimate = Estimate(len(unfinished), pool.at_once)
-    extraction = [run.rehearsal(features, scored, estimate) for run in unfinished if timed]
+    estimate = Estimate(len(unfinished), pool.concurrency)
+    extraction = [run.timing_job(features, scored, estimate) for run in unfinished if timed]
     extraction += [job for run in unfinished for job in run.extraction_jobs(features, skip=timed)]
     features |= pool.run(extraction, "Extracting", "captures")
 
@@ -100,7 +98,7 @@ class _Run:
         blocks = cut_blocks(matcher, tuple(self.features), trials.shape[0], plan.seed, share=share)
         self.blocks = {self._key(inputs, block): block for block in blocks}
 
-    def rehearsal(self, known: Entries, scored: Entries, estimate: Estimate) -> Job:
+    def timing_job(self, known: Entries, scored: Entries, estimate: Estimate) -> Job:
         """Extracts the first few people, and times the matcher on them."""
         names = list(self.features)[:PEOPLE_TIMED]
         left = [block for key, block in self.blocks.items() if key not in scored]
@@ -115,7 +113,7 @@ class _Run:
         missing = [key for name in names for key in self.features[name] if key not in known]
         return self._job(
             missing,
-            rehearse,
+            extract_and_time,
             len(missing),
             lambda: [[self._sent(person) for person in people]],
             partial(estimate.add, workload),
@@ -144,7 +142,9 @@ class _Run:
         not_captured = np.zeros(len(trials.probes), dtype=bool)
         for key, block in self.blocks.items():
             result: jobs.Scored = pickle.loads(scored[key])
-            for (name, numbers), column in zip(self._meetings(block), result.scores, strict=True):
+            for (name, numbers), column in zip(
+                self._comparisons(block), result.scores, strict=True
+            ):
                 places = trials.positions(self.row_of_number[numbers], self.columns[name])
                 scores.reshape(-1)[places] = column
             not_enrolled[[self.columns[name] for name in result.failed_enrolments]] = True
@@ -159,7 +159,7 @@ class _Run:
         )
 
     @cached_property
-    def _copy(self) -> jobs.Copy:
+    def _copy(self) -> jobs.PickledMatcher:
         try:
             pickled = pickling.dumps(self.matcher)
         except (pickle.PicklingError, TypeError) as error:
@@ -167,8 +167,8 @@ class _Run:
                 f"The matcher {self.matcher.name!r} cannot be copied to the workers ({error}). "
                 "Let its constructor only store parameters, and open things in its methods."
             ) from None
-        patience = _NBIS_PATIENCE_SECONDS if self.matcher.trait == "fingerprint" else None
-        return jobs.Copy(self.matcher.name, self.digest, pickled, patience)
+        timeout = _NBIS_TIMEOUT_SECONDS if self.matcher.trait == "fingerprint" else None
+        return jobs.PickledMatcher(self.matcher.name, self.digest, pickled, timeout)
 
     @cached_property
     def _agreement(self) -> Agreement:
@@ -180,12 +180,12 @@ class _Run:
         function: Callable[..., list[bytes]],
         size: int,
         arguments: Callable[[], Sequence[Any]],
-        remark: Callable[[bytes], str | None] | None = None,
+        message: Callable[[bytes], str | None] | None = None,
     ) -> Job:
         call = partial(function, self._copy)
         if self.remote:
             call = partial(self._agreement.call, call)
-        return Job(keys, call, size, arguments, self._copy.patience is not None, remark)
+        return Job(keys, call, size, arguments, self._copy.timeout is not None, message)
 
     def _captures(self, name: str) -> Iterator[tuple[str, Capture]]:
         return zip(self.features[name], self.donors[name].captures, strict=True)
@@ -198,12 +198,14 @@ class _Run:
 
     def _needs(self, block: Block, features: Entries) -> list[Any]:
         """The arguments of ``jobs.score``, with no features that the block does not use."""
-        meetings = list(self._meetings(block))
+        comparisons = list(self._comparisons(block))
         enrolled = block.enrolled
         if not self.matcher.closed_set:
-            met = {name for name, _ in meetings}
+            met = {name for name, _ in comparisons}
             enrolled = tuple(name for name in enrolled if name in met)
-        used = np.unique(np.concatenate([n for _, n in meetings])).tolist() if meetings else []
+        used = (
+            np.unique(np.concatenate([n for _, n in comparisons])).tolist() if comparisons else []
+        )
         training = block.training and [
             [features[key] for key in self.features[name]] for name in block.training
         ]
@@ -211,10 +213,10 @@ class _Run:
             training,
             {name: features[self.features[name][0]] for name in enrolled},
             {number: features[self.probe_keys[number]] for number in used},
-            meetings,
+            comparisons,
         ]
 
-    def _meetings(self, block: Block) -> Iterator[jobs.Meeting]:
+    def _comparisons(self, block: Block) -> Iterator[jobs.Comparisons]:
         for references, probers in block.trials:
             if self.trials.impostors is None:
                 numbers = self._numbers_of(probers)
@@ -239,12 +241,12 @@ class _Run:
         return np.concatenate([self.numbers[name] for name in people])
 
     def _size(self, block: Block) -> int:
-        return sum(len(numbers) for _, numbers in self._meetings(block))
+        return sum(len(numbers) for _, numbers in self._comparisons(block))
 
     def _key(self, inputs: str, block: Block) -> str:
         trials: object = block.trials
         if self.trials.impostors is not None:
             trials = [
-                (n, hashlib.sha256(m.tobytes()).hexdigest()) for n, m in self._meetings(block)
+                (n, hashlib.sha256(m.tobytes()).hexdigest()) for n, m in self._comparisons(block)
             ]
         return cache.key_of(inputs, block.training, block.enrolled, trials)

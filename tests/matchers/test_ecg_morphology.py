@@ -11,7 +11,7 @@ from fusion.errors import InputError
 from fusion.matchers.beat_space import COLUMNS, BeatSpace, expected_change
 from fusion.matchers.ecg_morphology import EcgMorphology
 from fusion.study import Protocol, score_study
-from fusion.study.blocks import deal_folds
+from fusion.study.blocks import split_into_folds
 from fusion.study.plan import plan_study
 from fusion.study.runner import score_plan
 
@@ -58,7 +58,7 @@ def test_nobody_in_a_trial_sways_it_but_through_their_own_two_captures():
         plan = plan_study(dataset, None, Protocol(enrol_seconds=10, probes=2), seed=0)
         return score_plan(plan, [EcgMorphology()], workers=1, progress=False)
 
-    (changed, neighbour), *_ = deal_folds(names, 0)
+    (changed, neighbour), *_ = split_into_folds(names, 0)
     before, after = study(None), study(changed)
     sides = before.trials[["reference_subject", "probe_subject"]].astype(str)
     bystanders = ~sides.eq(changed).any(axis=1).to_numpy()

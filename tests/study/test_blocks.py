@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusion.study import Protocol
-from fusion.study.blocks import cut_blocks, deal_folds
+from fusion.study.blocks import cut_blocks, split_into_folds
 from tests.datasets.samples import write_levels, write_record
 from tests.study.toys import Level, note, run
 
@@ -75,5 +75,9 @@ def test_blocks_cover_every_trial_once(matcher, count, seed):
 
 def test_folds_follow_the_seed_and_not_the_order():
     people = list("abcdefghijkl")
-    assert deal_folds(people, 0) == deal_folds(people[::-1], 0) != deal_folds(people, 1)
-    assert sorted(map(len, deal_folds(people, 0))) == [2, 2, 2, 3, 3]
+    assert (
+        split_into_folds(people, 0)
+        == split_into_folds(people[::-1], 0)
+        != split_into_folds(people, 1)
+    )
+    assert sorted(map(len, split_into_folds(people, 0))) == [2, 2, 2, 3, 3]

@@ -20,8 +20,9 @@ import pytest
 
 from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.errors import InputError
+from fusion.execution import cluster
 from fusion.matchers import create
-from fusion.study import cluster, code_digest, jobs, rescore, score_study
+from fusion.study import code_digest, jobs, rescore, score_study
 from fusion.study.agreement import Agreement
 from tests.study.toys import Gated, Level, held_at, run, until
 

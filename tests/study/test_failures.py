@@ -55,7 +55,7 @@ def test_ctrl_c_keeps_finished_work_and_leaves_no_worker(levels, tmp_path, cache
 def test_a_killed_worker_is_replaced_while_another_run_shares_the_cache(
     levels, tmp_path, calls, monkeypatch
 ):
-    monkeypatch.setattr(scoring, "_NBIS_PATIENCE_SECONDS", 1e-6)  # It binds no other matcher.
+    monkeypatch.setattr(scoring, "_NBIS_TIMEOUT_SECONDS", 1e-6)  # It binds no other matcher.
     with ThreadPoolExecutor() as threads:
         first = threads.submit(run, levels, Gated(gate=tmp_path), workers=2)
         worker, _ = held_at(tmp_path)
@@ -77,7 +77,7 @@ def test_a_killed_worker_is_replaced_while_another_run_shares_the_cache(
     ],
 )
 def test_nbis_hanging_or_crashing(tmp_path, calls, monkeypatch, fault, stage, message, left):
-    monkeypatch.setattr(scoring, "_NBIS_PATIENCE_SECONDS", 1.0 if fault == "hang" else 120.0)
+    monkeypatch.setattr(scoring, "_NBIS_TIMEOUT_SECONDS", 1.0 if fault == "hang" else 120.0)
     for finger, grey in [(1, 200), (2, 100), (3, 0)]:
         for n in (0, 1):
             write_blank(tmp_path / "prints" / f"{finger}_{n + 1}.png", grey=grey + n)

@@ -40,8 +40,8 @@ def sent(monkeypatch):
     """For each block that is scored, how many probes it carries and how many scores it returns."""
     sizes, score = [], jobs.score
 
-    def spy(copy, training, enrolments, probes, meetings):
-        entries = score(copy, training, enrolments, probes, meetings)
+    def spy(copy, training, enrolments, probes, comparisons):
+        entries = score(copy, training, enrolments, probes, comparisons)
         sizes.append((len(probes), sum(map(len, pickle.loads(entries[0]).scores))))
         return entries
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from fusion.cache import key_of
 from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.options import (
     OTHER_SIGNALS,
@@ -23,6 +22,7 @@ from fusion.datasets.ecg_files.options import (
 from fusion.datasets.folders import hash_file, unreadable
 from fusion.ecg import Ecg
 from fusion.errors import InputError
+from fusion.execution import key_of
 
 _BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 32 / 3, 311: 32 / 3}
 _FLAC_FORMATS = (508, 516, 524)

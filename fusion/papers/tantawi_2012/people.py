@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from fusion import cache
 from fusion.datasets import Dataset, Recording, find_recordings, synthetic_cohort
 from fusion.datasets.public_people import public_person
 from fusion.ecg import find_beats
 from fusion.ecg.wave_features import WaveFeatures, wave_features
 from fusion.errors import InputError
+from fusion.execution import Job, Workers, cache
 from fusion.matchers import create
 from fusion.study.captures import Excerpt
 from fusion.study.code_digest import matcher_digest
 from fusion.study.seeding import shuffled
-from fusion.study.workers import Job, Workers
 
 CONDITIONS = {
     "same_record": "same record",

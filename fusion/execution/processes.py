@@ -20,9 +20,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from fusion import cache
 from fusion.errors import InputError
-from fusion.study import pickling
+from fusion.execution import cache, pickling
 
 _IDLE_SECONDS = 300
 # A sum that is split over threads can round differently.
@@ -43,23 +42,23 @@ _idle: list["_Process"] = []
 _to_parent: IO[bytes] | None = None
 
 
-class Crew:
+class ProcessPool:
     """Runs each call in a process to itself. Idle ones are reused while ``code`` is the same."""
 
     def __init__(self, code: str) -> None:
         self._path = json.dumps([str(folder) for folder in sys.path])
-        self._surroundings = cache.key_of(code, self._path, dict(os.environ), os.path.realpath("."))
+        self._environment = cache.key_of(code, self._path, dict(os.environ), os.path.realpath("."))
         self._busy: set[_Process] = set()
         self._stopped = False
 
     def call(self, pickled_call: bytes) -> Any:
         """The call's result. If its process is lost, it gets one more try in another."""
-        with suppress(_Lost), self._process() as process:
+        with suppress(_ProcessLost), self._process() as process:
             return process.call(pickled_call)
         try:
             with self._process() as process:
                 return process.call(pickled_call)
-        except _Lost as lost:
+        except _ProcessLost as lost:
             raise InputError(
                 f"A worker {lost}, on both tries. Finished work is in the cache, and the same "
                 "command resumes from there. Take that input out, try the other --nbis-backend "
@@ -77,8 +76,8 @@ class Crew:
     def _process(self) -> Iterator["_Process"]:
         with _lock:
             if self._stopped:
-                raise _Lost("was stopped")
-            process = self._reused() or _Process(self._path, self._surroundings)
+                raise _ProcessLost("was stopped")
+            process = self._reused() or _Process(self._path, self._environment)
             self._busy.add(process)
         try:
             yield process
@@ -94,7 +93,7 @@ class Crew:
     def _reused(self) -> "_Process | None":
         while _idle:
             process = _idle.pop()
-            if process.surroundings == self._surroundings and process.popen.poll() is None:
+            if process.environment == self._environment and process.popen.poll() is None:
                 return process
             process.close()
         return None
@@ -111,13 +110,13 @@ def step(doing: str, seconds: float | None = None) -> Iterator[None]:
         yield
 
 
-class _Lost(Exception):
+class _ProcessLost(Exception):
     """How a process ended, and what it was doing."""
 
 
 class _Process:
-    def __init__(self, path: str, surroundings: str) -> None:
-        self.surroundings = surroundings
+    def __init__(self, path: str, environment: str) -> None:
+        self.environment = environment
         self.popen: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, path],
             stdin=subprocess.PIPE,
@@ -137,9 +136,9 @@ class _Process:
             self.close()
             status = self.popen.returncode
             if status == 1 and seconds and time.monotonic() - since > seconds / 2:
-                raise _Lost(f"gave no answer in {seconds:.0f} s while {doing}") from None
+                raise _ProcessLost(f"gave no answer in {seconds:.0f} s while {doing}") from None
             cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            raise _Lost(f"died ({cause}) while {doing}") from None
+            raise _ProcessLost(f"died ({cause}) while {doing}") from None
         kind, content = message
         if kind == "result":
             return content

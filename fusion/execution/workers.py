@@ -10,11 +10,10 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from fusion import cache
+from fusion.execution import cache, pickling
+from fusion.execution.cluster import Cluster
+from fusion.execution.processes import ProcessPool
 from fusion.files import cache_folder
-from fusion.study import pickling
-from fusion.study.cluster import Cluster
-from fusion.study.processes import Crew
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Job:
         Makes the call's arguments when its turn comes, so that waiting jobs hold nothing.
     isolated
         Whether it may crash or hang, and so never runs in this process.
-    remark
+    message
         Turns one further entry, which is not cached, into a line for the user or None.
     """
 
@@ -38,7 +37,7 @@ class Job:
     size: int
     arguments: Callable[[], Sequence[Any]] = tuple
     isolated: bool = False
-    remark: Callable[[bytes], str | None] | None = None
+    message: Callable[[bytes], str | None] | None = None
 
     def pickled(self) -> bytes:
         return pickling.dumps(partial(self.call, *self.arguments()))
@@ -56,7 +55,7 @@ class Workers:
     code: str
     cluster: Cluster | None = None
 
-    def at_once(self) -> int:
+    def concurrency(self) -> int:
         """How many jobs run side by side."""
         if self.cluster:
             return max(self.cluster.threads(), 1)
@@ -91,7 +90,7 @@ class Workers:
             calls = (job.pickled() for job in jobs)
             self.cluster.run(calls, self.code, lambda index, entries: keep(jobs[index], entries))
             return
-        count = self.at_once()
+        count = self.concurrency()
         for apart, group in groupby(jobs, lambda job: count > 1 or job.isolated):
             if apart:
                 _in_processes(list(group), keep, count, self.code)
@@ -111,7 +110,9 @@ class _Results:
 
     def keep(self, job: Job, entries: list[bytes]) -> None:
         with self._lock:
-            self.entries.update(zip(job.keys, entries[:-1] if job.remark else entries, strict=True))
+            self.entries.update(
+                zip(job.keys, entries[:-1] if job.message else entries, strict=True)
+            )
             self._unsaved += job.keys
             self.save()
             if self._unsaved and not self._warned:
@@ -121,7 +122,7 @@ class _Results:
                     "its work once it can. Free some space now, or set FUSION_CACHE next time.",
                     stacklevel=1,
                 )
-            if job.remark and (line := job.remark(entries[-1])):
+            if job.message and (line := job.message(entries[-1])):
                 self._bar.write(line, file=sys.stderr)
             self._bar.update(job.size)
 
@@ -132,18 +133,18 @@ class _Results:
 
 def _in_processes(jobs: Sequence[Job], keep: Keep, count: int, code: str) -> None:
     """The threads save the results, so Ctrl-C, which only this one sees, cuts no saving short."""
-    crew = Crew(code)
+    pool = ProcessPool(code)
 
-    def see_through(job: Job) -> None:
-        keep(job, crew.call(job.pickled()))
+    def run_job(job: Job) -> None:
+        keep(job, pool.call(job.pickled()))
 
     with ThreadPoolExecutor(count) as threads:
         try:
-            for finished in as_completed([threads.submit(see_through, job) for job in jobs]):
+            for finished in as_completed([threads.submit(run_job, job) for job in jobs]):
                 finished.result()
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
-            crew.stop()
+            pool.stop()
 
 
 def _in_this_process(jobs: Sequence[Job], keep: Keep) -> None:

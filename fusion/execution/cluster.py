@@ -61,11 +61,11 @@ class Cluster:
         waiting, task = enumerate(pickled_calls), _task()
         running: dict[Any, int] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        staffed = time.monotonic()
+        last_seen_workers = time.monotonic()
         while True:
             if threads := self.threads():
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _SECONDS_WITHOUT_WORKERS:
+                last_seen_workers = time.monotonic()
+            elif time.monotonic() - last_seen_workers > _SECONDS_WITHOUT_WORKERS:
                 raise InputError(
                     f"The cluster at {self.address} has had no workers for "
                     f"{_SECONDS_WITHOUT_WORKERS} s. Start some with `dask worker`. {_RESUME}"
@@ -121,8 +121,8 @@ def _task() -> Callable[[str, bytes], Any]:
 
     def fusion_job(code: str, pickled_call: bytes) -> Any:
         # In a process of its own, as in a local run: NBIS holds a global lock, and may hang.
-        from fusion.study.processes import Crew
+        from fusion.execution.processes import ProcessPool
 
-        return Crew(code).call(pickled_call)
+        return ProcessPool(code).call(pickled_call)
 
     return fusion_job
