@@ -64,7 +64,7 @@ class Rule(ABC):
         """
         from fusion.rules.sweep.curve import SweptCurve
 
-        return SweptCurve(self.fit(scores), scores, steps=steps)
+        return SweptCurve(self.ready_for(scores), scores, steps=steps)
 
     def measure(self, scores: ScoreTable, thresholds: Thresholds) -> "OperatingPoint":
         """The errors, time and spoof accept rates of one setting of the thresholds."""
@@ -78,10 +78,14 @@ class Rule(ABC):
         setting = {**self.fixed_thresholds(), **thresholds}
         if missing := [name for name in self.threshold_names if name not in setting]:
             raise InputError(f"{self.label} also needs a threshold for {', '.join(missing)}.")
-        return OperatingPoint(self.fit(scores), scores, setting)
+        return OperatingPoint(self.ready_for(scores), scores, setting)
 
     def fit(self, scores: ScoreTable) -> "Rule":
         """The rule with whatever it learns from data. Most learn nothing."""
+        return self
+
+    def ready_for(self, scores: ScoreTable) -> "Rule":
+        """The rule itself if it is fitted already, and otherwise the rule fitted on ``scores``."""
         return self
 
     def compared_with(self, scores: ScoreTable) -> dict[str, NDArray[np.float64]]:

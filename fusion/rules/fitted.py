@@ -49,9 +49,10 @@ class FittedRule(CountedRule):
     def learn(self, genuine: Floats, impostor: Floats, scores: ScoreTable) -> Model:
         """Fit on the training trials, one row each. ``scores`` is there for its ``info``."""
 
+    def ready_for(self, scores: ScoreTable) -> Rule:
+        return self.fit(scores) if self._training is None else self
+
     def fit(self, scores: ScoreTable) -> Rule:
-        if self._training is not None:
-            return self
         if len(scores.subjects) < FOLDS:
             raise InputError(f"{self.label} learns from other subjects, and needs {FOLDS} or more.")
         fitted = copy.copy(self)

@@ -48,6 +48,9 @@ class Tries(Rule):
     def fit(self, scores: ScoreTable) -> Rule:
         return Tries(self.rule.fit(scores), n=self.n)
 
+    def ready_for(self, scores: ScoreTable) -> Rule:
+        return Tries(self.rule.ready_for(scores), n=self.n)
+
     def compared_with(self, scores: ScoreTable) -> dict[str, NDArray[np.float64]]:
         return self.rule.compared_with(scores)
 
