@@ -8,7 +8,7 @@ from fusion.ecg.detection_score import DetectionScore, score_detections
 from fusion.ecg.fiducials import FEATURES, POINTS, fiducial_features, fiducial_points
 from fusion.ecg.filters import filter_ecg
 from fusion.ecg.r_peaks import DETECTORS, detect_r_peaks
-from fusion.ecg.signal import Ecg
+from fusion.ecg.signal import Ecg, join_records
 from fusion.ecg.waves import WAVE_POINTS, wave_points
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "fiducial_points",
     "filter_ecg",
     "find_beats",
+    "join_records",
     "score_detections",
     "wave_points",
 ]

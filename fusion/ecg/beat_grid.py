@@ -23,9 +23,11 @@ def on_grid(beats: Beats) -> tuple[_Array, _Array]:
 
 
 def indices_of(beats: Beats, names: tuple[str, ...], times: _Array) -> dict[str, NDArray[np.intp]]:
-    """Each named column of times as samples of the capture, held within its ends."""
+    """Each named column of times as samples of the capture, held within the beat's record."""
     exact = beats.centres[:, None] + times * beats.filtered.sampling_rate
-    at = np.clip(np.rint(exact).astype(np.intp), 0, len(beats.filtered.millivolts) - 1)
+    joins = np.array([-1, *beats.filtered.joins, len(beats.filtered.millivolts)])
+    after = np.searchsorted(joins, beats.usable)[:, None]
+    at = np.clip(np.rint(exact).astype(np.intp), joins[after - 1] + 1, joins[after] - 1)
     return dict(zip(names, at.T, strict=True))
 
 

@@ -1,14 +1,14 @@
 """The heartbeats of a capture: where they are, which can be used, and their waveforms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg.filters import bridge_gaps, filter_ecg
+from fusion.ecg.filters import filter_ecg
 from fusion.ecg.quality import VERDICTS, judge_beats
 from fusion.ecg.r_peaks import detect_r_peaks
-from fusion.ecg.signal import Ecg
+from fusion.ecg.signal import Ecg, bridge_gaps, join_records
 
 # From the start of the P wave to the end of the T wave, in seconds around the R peak.
 _BEFORE, _AFTER = 0.25, 0.45
@@ -55,9 +55,10 @@ class Beats:
 
     @property
     def rr_seconds(self) -> NDArray[np.float64]:
-        """The usual R-R interval around each usable beat; NaN if the capture has one beat."""
-        intervals = _usual_intervals(self.r_peaks)[self.verdicts == "usable"]
-        return intervals / self.filtered.sampling_rate
+        """The usual R-R interval around each usable beat; NaN if its record has one beat."""
+        by_record = np.split(self.r_peaks, np.searchsorted(self.r_peaks, self.filtered.joins))
+        intervals = np.concatenate([_usual_intervals(peaks) for peaks in by_record])
+        return intervals[self.verdicts == "usable"] / self.filtered.sampling_rate
 
     def windows(
         self, *, before: float = _BEFORE, after: float = _AFTER, sampling_rate: float = 250.0
@@ -67,7 +68,7 @@ class Beats:
         Parameters
         ----------
         before, after
-            Seconds on each side of the R peak. Beyond the capture, its end value is held.
+            Seconds on each side of the R peak. Beyond a record, its end value is held.
         sampling_rate
             The rate of the result, whatever that of the capture. Keep it above 80 Hz, twice
             the filter's upper edge.
@@ -78,15 +79,22 @@ class Beats:
             Millivolts, a row for each usable beat. The R peak is in column
             ``round(before * sampling_rate)``, and is aligned to a fraction of a sample.
         """
+        steps = np.arange(-round(before * sampling_rate), round(after * sampling_rate) + 1)
+        return self.around_peaks(steps * self.filtered.sampling_rate / sampling_rate)
+
+    def around_peaks(self, offsets: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The signal at ``offsets`` samples from each usable R peak, held at its record's ends."""
         from scipy.ndimage import map_coordinates
 
-        steps = np.arange(-round(before * sampling_rate), round(after * sampling_rate) + 1)
-        if not len(self.usable):
-            return np.empty((0, len(steps)))
-        samples = bridge_gaps(self.filtered.millivolts)
-        offsets = steps * self.filtered.sampling_rate / sampling_rate
-        at = np.clip(self.centres[:, None] + offsets, 0, len(samples) - 1)
-        return map_coordinates(samples, at[None], order=3, mode="nearest")
+        at = self.centres[:, None] + offsets
+        millivolts = np.empty(at.shape)
+        numbers = np.searchsorted(self.filtered.joins, self.usable)
+        records, starts = self.filtered.records, self.filtered.starts
+        for number in np.unique(numbers):
+            samples, rows = bridge_gaps(records[number].millivolts), numbers == number
+            within = np.clip(at[rows] - starts[number], 0, len(samples) - 1)
+            millivolts[rows] = map_coordinates(samples, within[None], order=3, mode="nearest")
+        return millivolts
 
 
 def find_beats(ecg: Ecg, *, detector: str = "default") -> Beats:
@@ -95,9 +103,14 @@ def find_beats(ecg: Ecg, *, detector: str = "default") -> Beats:
     Parameters
     ----------
     ecg
-        The capture.
+        The capture. Joined records are searched one by one.
     detector
         The ``method`` of :func:`detect_r_peaks`.
+
+    Returns
+    -------
+    Beats
+        Every beat that was found, with a verdict on each.
 
     Examples
     --------
@@ -106,16 +119,34 @@ def find_beats(ecg: Ecg, *, detector: str = "default") -> Beats:
     >>> beats.windows(before=0.2, after=0.4).shape == (beats.counts["usable"], 151)
     True
     """
+    if ecg.joins:
+        return _pooled([find_beats(record, detector=detector) for record in ecg.records])
     filtered = filter_ecg(ecg)
     r_peaks = detect_r_peaks(ecg.millivolts, ecg.sampling_rate, method=detector)
-    complete = _complete(filtered, r_peaks)
-    verdicts = np.where(complete, "usable", "incomplete")
-    if complete.any():
-        candidates = Beats(filtered, r_peaks, verdicts.copy())
-        windows = candidates.windows()
+    verdicts = np.where(_complete(filtered, r_peaks), "usable", "incomplete")
+    return judged(Beats(filtered, r_peaks, verdicts), _timing(r_peaks))
+
+
+def judged(beats: Beats, timing: NDArray[np.float64] | None = None) -> Beats:
+    """Compare the usable beats with each other, and set aside the ectopic and noisy ones.
+
+    ``timing`` is the interval before each R peak as a share of the usual one, by default 1.
+    """
+    candidates, verdicts = beats.verdicts == "usable", beats.verdicts.copy()
+    if candidates.any():
+        windows = beats.windows()
         seconds = np.linspace(-_BEFORE, _AFTER, windows.shape[1])
-        verdicts[complete] = judge_beats(windows, seconds, _timing(r_peaks)[complete])
-    return Beats(filtered, r_peaks, verdicts)
+        shares = np.ones(len(windows)) if timing is None else timing[candidates]
+        verdicts[candidates] = judge_beats(windows, seconds, shares)
+    return replace(beats, verdicts=verdicts)
+
+
+def _pooled(records: list[Beats]) -> Beats:
+    """Judged once more, so that a record which is unlike the others is not averaged with them."""
+    filtered = join_records([beats.filtered for beats in records])
+    peaks = [beats.r_peaks + start for beats, start in zip(records, filtered.starts, strict=True)]
+    verdicts = [beats.verdicts for beats in records]
+    return judged(Beats(filtered, np.concatenate(peaks), np.concatenate(verdicts)))
 
 
 def _usual_intervals(r_peaks: NDArray[np.intp]) -> NDArray[np.float64]:

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from fusion.ecg.signal import Ecg, checked_samples
+from fusion.ecg.signal import Ecg, bridge_gaps, checked_samples, join_records
 from fusion.errors import InputError
 
 _MAINS_HZ = (50.0, 60.0)
@@ -18,7 +18,7 @@ def filter_ecg(ecg: Ecg, *, low_hz: float = 0.67, high_hz: float = 40.0) -> Ecg:
     Parameters
     ----------
     ecg
-        The recording. Its gaps stay gaps.
+        The recording. Its gaps stay gaps, and joined records are filtered one by one.
     low_hz, high_hz
         The band to keep. An upper edge beyond what the sampling rate carries is left open.
 
@@ -28,6 +28,8 @@ def filter_ecg(ecg: Ecg, *, low_hz: float = 0.67, high_hz: float = 40.0) -> Ecg:
     >>> bool(np.abs(filter_ecg(Ecg(hum, 500)).millivolts[500:1500]).max() < 0.01)
     True
     """
+    if ecg.joins:
+        return join_records([filter_ecg(r, low_hz=low_hz, high_hz=high_hz) for r in ecg.records])
     samples = checked_samples(ecg.millivolts, ecg.sampling_rate)
     if not 0 < low_hz < min(high_hz, _HIGHEST_SHARE_OF_RATE * ecg.sampling_rate):
         raise InputError(
@@ -36,17 +38,6 @@ def filter_ecg(ecg: Ecg, *, low_hz: float = 0.67, high_hz: float = 40.0) -> Ecg:
         )
     filtered = band_pass(bridge_gaps(samples), ecg.sampling_rate, low_hz, high_hz)
     return Ecg(np.where(np.isfinite(samples), filtered, np.nan), ecg.sampling_rate)
-
-
-def bridge_gaps(samples: ArrayLike) -> NDArray[np.float64]:
-    """Draw a straight line across every gap."""
-    samples = np.asarray(samples, dtype=float)
-    known = np.isfinite(samples)
-    if known.all():
-        return samples
-    if not known.any():
-        return np.zeros_like(samples)
-    return np.interp(np.arange(len(samples)), np.flatnonzero(known), samples[known])
 
 
 def band_pass(

@@ -7,9 +7,9 @@ learning period, no threshold in millivolts and no preferred polarity.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fusion.ecg.filters import band_pass, bridge_gaps
+from fusion.ecg.filters import band_pass
 from fusion.ecg.published_detectors import arteaga_2013, arteaga_2020, pan_tompkins
-from fusion.ecg.signal import checked_samples
+from fusion.ecg.signal import bridge_gaps, checked_samples
 from fusion.errors import InputError
 
 _PUBLISHED = {

@@ -5,8 +5,7 @@ from numpy.typing import NDArray
 
 from fusion.ecg.beats import find_beats
 from fusion.ecg.fiducials import delineate
-from fusion.ecg.filters import bridge_gaps
-from fusion.ecg.signal import Ecg
+from fusion.ecg.signal import Ecg, bridge_gaps
 
 PIXELS = 224
 
@@ -46,11 +45,13 @@ def beat_segments(ecg: Ecg) -> tuple[_Array, float]:
     waves = delineate(beats)
     # A beat's own LP and TP jitter, and would move the QRS complex about in its picture.
     first, *_, last = np.median(waves.points(waves.polarity), axis=0)
-    seconds, smooth = smoothed(ecg)
+    numbers = np.searchsorted(ecg.joins, beats.usable)
     segments = []
-    for r_peak in beats.centres / ecg.sampling_rate:
-        at = np.clip(r_peak + np.linspace(first, last, PIXELS), seconds[0], seconds[-1])
-        segments.append(np.interp(at, seconds, smooth) - baseline(seconds, smooth, r_peak)(at))
+    for number in np.unique(numbers):
+        seconds, smooth = smoothed(ecg.records[number])
+        for r_peak in (beats.centres[numbers == number] - ecg.starts[number]) / ecg.sampling_rate:
+            at = np.clip(r_peak + np.linspace(first, last, PIXELS), seconds[0], seconds[-1])
+            segments.append(np.interp(at, seconds, smooth) - baseline(seconds, smooth, r_peak)(at))
     return np.array(segments), float(last - first)
 
 

@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg.beats import Beats
-from fusion.ecg.filters import bridge_gaps
-from fusion.ecg.quality import judge_beats
+from fusion.ecg.beats import Beats, judged
 
 # When each column is sampled, from the middle of the QRS complex, where the signal is quickest.
 SECONDS = np.r_[-240:-65:12, -60:81:5, 90:430:14] / 1000
@@ -21,13 +19,8 @@ _QRS_REACH = 0.035
 
 def second_kind(beats: Beats) -> Beats:
     """The same capture, with the commonest kind of its ectopic beats as the usable ones."""
-    ectopic = beats.verdicts == "ectopic"
-    verdicts = np.where(ectopic, "usable", "incomplete")
-    if ectopic.any():
-        windows = replace(beats, verdicts=verdicts).windows(before=0.25, after=0.45)
-        seconds = np.linspace(-0.25, 0.45, windows.shape[1])
-        verdicts[ectopic] = judge_beats(windows, seconds, np.ones(len(windows)))
-    return replace(beats, verdicts=verdicts)
+    verdicts = np.where(beats.verdicts == "ectopic", "usable", "incomplete")
+    return judged(replace(beats, verdicts=verdicts))
 
 
 def beat_shapes(beats: Beats) -> NDArray[np.float64]:
@@ -35,14 +28,9 @@ def beat_shapes(beats: Beats) -> NDArray[np.float64]:
 
     Each shape has a median of 0, and their mean has a root mean square of 1.
     """
-    from scipy.ndimage import map_coordinates
-
-    samples, rate = bridge_gaps(beats.filtered.millivolts), beats.filtered.sampling_rate
-    centres = beats.centres
 
     def sampled(seconds: NDArray[np.float64]) -> NDArray[np.float64]:
-        at = np.clip(centres[:, None] + seconds * rate, 0, len(samples) - 1)
-        return map_coordinates(samples, at[None], order=3, mode="nearest")
+        return beats.around_peaks(seconds * beats.filtered.sampling_rate)
 
     around = np.linspace(-0.2, 0.2, 101)
     middle = _middle_of_qrs(around, np.median(sampled(around), axis=0))

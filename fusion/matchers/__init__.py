@@ -5,8 +5,9 @@ from typing import Any
 
 from fusion.errors import unknown_name
 from fusion.matchers.base import Matcher
+from fusion.matchers.by_record import for_several_records
 
-__all__ = ["Matcher", "create", "names"]
+__all__ = ["Matcher", "create", "for_several_records", "names"]
 
 # Each lives in the module of its own name.
 _CLASSES = {

@@ -27,6 +27,10 @@ class Matcher(ABC):
         Whether :meth:`fit` is called before enrolment.
     closed_set
         Whether :meth:`enrol_together` trains on everyone who is enrolled. Reports say so.
+    pools_records
+        Whether :meth:`extract` can take an enrolment of several records at once, as it can if it
+        gets its beats from :func:`fusion.ecg.find_beats`. If not, a study enrols each record alone
+        and averages the scores. A subclass with a new ``extract`` must set this again.
     """
 
     name: str
@@ -34,6 +38,12 @@ class Matcher(ABC):
     own_threshold: ClassVar[float | None] = None
     learns_from_others: ClassVar[bool] = False
     closed_set: ClassVar[bool] = False
+    pools_records: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "extract" in vars(cls) and "pools_records" not in vars(cls):
+            cls.pools_records = False
 
     @abstractmethod
     def extract(self, capture: Any) -> Any | None:

@@ -44,6 +44,7 @@ class BeatNetwork(Matcher):
     """
 
     closed_set = True
+    pools_records = True
     own_threshold = 0.5
 
     normalise: bool

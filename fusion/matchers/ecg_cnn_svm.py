@@ -76,6 +76,7 @@ class EcgCnnSvm(Matcher):
     """
 
     name = "ecg_cnn_svm"
+    pools_records = True
 
     def __init__(
         self,

@@ -74,6 +74,7 @@ class EcgMorphology(Matcher):
     """
 
     name = "ecg_morphology"
+    pools_records = True
     learns_from_others = True
 
     _cohort: _Cohort | None = None

@@ -68,6 +68,7 @@ class EcgPulse(Matcher):
     """
 
     name = "ecg_pulse"
+    pools_records = True
 
     _whitener: _Array | None = None
 

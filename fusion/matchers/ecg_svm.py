@@ -93,6 +93,7 @@ class EcgSvm(Matcher):
     """
 
     name = "ecg_svm"
+    pools_records = True
     own_threshold = 0.0
     learns_from_others = True
 

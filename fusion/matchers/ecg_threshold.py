@@ -71,6 +71,7 @@ class EcgThreshold(Matcher):
     """
 
     name = "ecg_threshold"
+    pools_records = True
     own_threshold = 0.0
 
     def __init__(

@@ -66,6 +66,7 @@ class EcgWpdForest(Matcher):
     """
 
     name = "ecg_wpd_forest"
+    pools_records = True
     closed_set = True
 
     def __init__(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fusion.ecg import POINTS, Ecg, find_beats
 from fusion.ecg.fiducials import Polarity, delineate
-from fusion.ecg.filters import bridge_gaps
+from fusion.ecg.signal import bridge_gaps
 from fusion.errors import InputError
 from fusion.matchers.base import Matcher
 from fusion.matchers.ecg_threshold import MedianBeat, deviations
@@ -64,6 +64,7 @@ class EcgSingh(Matcher):
     """
 
     name = "ecg_singh"
+    pools_records = True
     learns_from_others = True
 
     _spread: _Array | None = None
@@ -96,6 +97,8 @@ class EcgManjunathswamy(Matcher):
     They are 6 intervals from R, the R-R interval and 5 amplitudes, none corrected for heart rate.
     A feature's similarity is 1 less its deviation from the enrolled value, as a share of that.
     """
+
+    pools_records = True
 
     def __init__(self, *, votes: int) -> None:
         self.votes = votes

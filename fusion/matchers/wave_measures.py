@@ -18,6 +18,8 @@ _Array = NDArray[np.float64]
 class WaveMeasures(Matcher):
     """Scores by the negated Euclidean distance between two beats' measures."""
 
+    pools_records = True
+
     _units: _Array | float = 1.0
 
     def __init__(self, *, beats: int | None = None) -> None:

@@ -9,7 +9,7 @@ import pytest
 
 from fusion import matchers
 from fusion.datasets.synthetic_ecg import synthetic_ecg
-from fusion.ecg import Ecg
+from fusion.ecg import Ecg, join_records
 from tests.matchers.tiny_backbone import write_backbone
 
 ENROLLED, OTHERS = range(6), range(6, 12)
@@ -137,4 +137,13 @@ def test_a_gap_in_the_enrolment_is_survived(name):
     for ecg in enrolments:
         ecg.millivolts[3000:3400] = np.nan
     templates = matcher.enrol_together([matcher.extract(ecg) for ecg in enrolments])
+    assert share_in_order(table(matcher, templates, probes)) > 0.8
+
+
+def test_it_enrols_from_several_records(name):
+    matcher, _, probes = trained(name)
+    assert matcher.pools_records
+    thirds = [np.split(captures(subject)[0].millivolts, 3) for subject in ENROLLED]
+    joined = [join_records([Ecg(part + 4 * n, 250) for n, part in enumerate(t)]) for t in thirds]
+    templates = matcher.enrol_together([matcher.extract(ecg) for ecg in joined])
     assert share_in_order(table(matcher, templates, probes)) > 0.8
