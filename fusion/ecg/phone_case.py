@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fusion.ecg.filters import bridge_gaps
-from fusion.ecg.signal import Ecg
+from fusion.ecg.signal import Ecg, bridge_gaps
 from fusion.errors import InputError
 
 _SOUND_HZ, _ECG_HZ = 44_100, 315

@@ -9,7 +9,7 @@ from time import perf_counter
 from typing import Any
 
 from fusion.execution import step
-from fusion.matchers import Matcher
+from fusion.matchers import Matcher, for_several_records
 from fusion.study import jobs
 
 PEOPLE_TIMED = 3
@@ -83,7 +83,8 @@ def extract_and_time(copy: jobs.PickledMatcher, people: Sequence[Sequence[Any]])
     # So few people may not suit a matcher. A real fault shows again in the study itself.
     with suppress(Exception), step(f"timing {copy.name}", copy.seconds(_MOST_PROBES_TIMED / 200)):
         # The least, because the first call also pays for imports.
-        pace = [min(paces, default=0), *_matching_pace(pickle.loads(copy.pickled), features)]
+        matcher = for_several_records(pickle.loads(copy.pickled))
+        pace = [min(paces, default=0), *_matching_pace(matcher, features)]
     return [*extracted, json.dumps(pace).encode()]
 
 

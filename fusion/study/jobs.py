@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fusion.errors import InputError
 from fusion.execution import pickling, step
-from fusion.matchers import Matcher
+from fusion.matchers import Matcher, for_several_records
 from fusion.study.captures import Capture
 from nbis_wrappers import Image, NbisError
 
@@ -70,7 +70,7 @@ def score(
 ) -> list[bytes]:
     """Score a block. Each person in ``training`` has their enrolment first."""
     with step(f"training {copy.name}"):
-        matcher: Matcher = pickle.loads(copy.pickled)
+        matcher: Matcher = for_several_records(pickle.loads(copy.pickled))
         if training is not None:
             others = [list(map(pickle.loads, person)) for person in training]
             matcher.fit([captured(features) for features in others if features[0] is not None])
@@ -102,7 +102,7 @@ def enrol(matcher: Matcher, enrolments: dict[str, Any]) -> dict[str, Any]:
 @lru_cache(maxsize=4)
 def _extractor(copy: PickledMatcher) -> Matcher:
     """One a process, since a matcher may load a large model on its first capture."""
-    return pickle.loads(copy.pickled)
+    return for_several_records(pickle.loads(copy.pickled))
 
 
 def _features(copy: PickledMatcher, capture: Capture | Loaded) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fusion.ecg import Ecg, filter_ecg
+from fusion.ecg import Ecg, filter_ecg, join_records
 from fusion.matchers import Matcher
 
 
@@ -17,6 +17,8 @@ def with_noise(ecg: Ecg, *, snr_db: float, seed: int) -> Ecg:
     Both powers are taken within the front end's band. Otherwise baseline drift would count as
     signal, and the same ratio would harm a matcher less the higher the sampling rate.
     """
+    if ecg.joins:
+        return join_records([with_noise(one, snr_db=snr_db, seed=seed) for one in ecg.records])
     samples = np.asarray(ecg.millivolts, dtype=float)
     known = np.isfinite(samples)
     if known.sum() < 2:
@@ -35,7 +37,7 @@ class Noisy(Matcher):
         self.matcher = matcher
         self.snr_db = snr_db
         self.seed = seed
-        for fact in ("name", "own_threshold", "learns_from_others", "closed_set"):
+        for fact in ("name", "own_threshold", "learns_from_others", "closed_set", "pools_records"):
             setattr(self, fact, getattr(matcher, fact))
 
     def extract(self, capture: Ecg) -> Any:
