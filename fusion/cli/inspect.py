@@ -47,6 +47,7 @@ def _lines(findings: "Findings", thorough: bool) -> Iterator[str]:
         if more := len(findings.rows) - len(shown):
             yield f"  and {more:,} more, which --all lists"
     lists = {
+        "Warnings": findings.notes,
         "Duplicates": [" = ".join(names) for names in findings.duplicates],
         "Skipped": [f"{file}: {reason}" for file, reason in findings.skipped.items()],
         "Would stop a study": findings.faults,

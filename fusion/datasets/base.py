@@ -28,6 +28,12 @@ class Recording(ABC):
         The start and stop of each stretch in which nothing was recorded. It reads as NaN.
     units_assumed
         Whether the samples are taken for millivolts, though nothing says so.
+    padding
+        How many samples the file holds after the signal's end. ``samples`` does not count them.
+    other_signals
+        The names of the file's signals that are not read.
+    notes
+        What the reader left out or had to guess, each as a clause about this file.
     """
 
     name: str
@@ -37,6 +43,9 @@ class Recording(ABC):
     date: datetime.date | None = None
     gaps: tuple[tuple[int, int], ...] = ()
     units_assumed: bool = False
+    padding: int = 0
+    other_signals: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def seconds(self) -> float:

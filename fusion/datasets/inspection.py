@@ -12,11 +12,12 @@ from tqdm import tqdm
 
 import nbis_wrappers
 from fusion.datasets.base import Dataset, Impression, Recording, copies_among
-from fusion.datasets.ecg_files import OPENERS, EcgOptions, NotARecording
+from fusion.datasets.ecg_files import OPENERS, EcgOptions, NotARecording, check_assumed_units
 from fusion.datasets.folders import files_in
 from fusion.datasets.images import SUFFIXES, ImageFile, find_impressions
 from fusion.datasets.locating import locate
 from fusion.datasets.manifest import is_manifest, read_manifest
+from fusion.datasets.notes import note_sentences, notes_on
 from fusion.datasets.pairing import real_owners
 from fusion.datasets.recordings import recording_files, recordings_at
 from fusion.ecg import find_beats
@@ -37,6 +38,7 @@ class Findings:
     rows: list[list[str]] = field(default_factory=list)
     duplicates: list[list[str]] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
 
@@ -56,6 +58,7 @@ def inspect_data(
                 describe = _describe_ecg if trait == "ecg" else _describe_prints
                 describe(dataset, findings, None if thorough else 1)
                 findings.duplicates = copies_among(_everything(dataset))
+                findings.notes = note_sentences(notes_on(_everything(dataset)), every=thorough)
                 datasets.append(dataset)
         except (InputError, NbisError) as error:
             findings.faults.append(str(error))
@@ -100,6 +103,7 @@ def _dataset(
         recording = OPENERS[path.suffix.lower()](path, path.name, options)
     except NotARecording as reason:
         raise InputError(f"{path} cannot be used: {reason}.") from None
+    check_assumed_units([recording])
     return Dataset(path.name, {path.stem: (recording,)})
 
 
@@ -137,6 +141,7 @@ def _describe_ecg(dataset: Dataset[Recording], findings: Findings, judged: int |
         "Records": f"{len(everything):,}, of {_span([r.seconds for r in everything])} s",
         "Rates": _tally(f"{r.sampling_rate:g} Hz" for r in everything),
         "Leads": _tally(r.lead or "unnamed" for r in everything),
+        "Signals not read": _tally(name for r in everything for name in r.other_signals),
         "Quality": f"{total['usable']:,} of {total.total():,} beats are usable in the first "
         f"{_QUALITY_SECONDS} s of {'first records' if judged else 'all records'}",
         "Few usable beats": _some(poor),
@@ -198,7 +203,7 @@ def _tally(values: Iterable[str]) -> str:
 
 
 def _span(values: Sequence[float]) -> str:
-    ends = (f"{end(values):,.0f}" for end in (min, max)) if values else ["no"]
+    ends = (f"{end(values):,.1f}".removesuffix(".0") for end in (min, max)) if values else ["no"]
     return " to ".join(dict.fromkeys(ends))
 
 

@@ -11,6 +11,7 @@ from fusion.datasets.ecg_files import (
     EcgOptions,
     NoSuchLead,
     NotARecording,
+    check_assumed_units,
     files_named_by,
 )
 from fusion.datasets.folders import arrange, files_in, in_natural_order
@@ -73,6 +74,7 @@ def recordings_at(
             f"No record in {path} can be used. Take {file}: {reason}. Give a folder of ECG "
             "recordings, and with --lead a lead that they have."
         )
+    reader.check_units(people)
     known = sum(public_person(group[0]) is not None for group in people.values())
     return Dataset(
         name_of(path),
@@ -140,6 +142,12 @@ class _Reader:
             except InputError as error:
                 self._fault(f"{entry.place}: {error}")
         return {person: recordings for person, recordings in people.items() if recordings}
+
+    def check_units(self, people: dict[str, list[Recording]]) -> None:
+        try:
+            check_assumed_units(recording for group in people.values() for recording in group)
+        except InputError as error:
+            self._fault(str(error))
 
     def _open(self, file: str, path: Path, name: str) -> Recording | None:
         try:

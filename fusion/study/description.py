@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fusion.datasets.images import with_assumed_ppi
+from fusion.datasets.notes import notes_on
 from fusion.matchers import Matcher
 from fusion.study.captures import Capture, Donor, Excerpt
 from fusion.study.code_digest import is_built_in
@@ -74,6 +75,7 @@ def _data(plan: Plan, trait: str) -> dict[str, Any]:
         "subjects_found": len(dataset.subjects),
         "skipped": dict(dataset.skipped),
         **assumed,
+        **({"notes": notes} if (notes := notes_on(sources)) else {}),
         "inputs": inputs,
     }
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from fusion.datasets import Dataset, Impression, Recording
 from fusion.datasets.base import copies_among
+from fusion.datasets.notes import note_sentences, notes_on
 from fusion.datasets.pairing import real_owners
 from fusion.errors import InputError
 from fusion.study.captures import Donor, Excerpt, LeftOut, choose_excerpts, choose_impressions
@@ -113,6 +114,8 @@ def warn_of_oddities(plan: Plan) -> None:
     """Copied files, and pooled sets that the protocol leaves out whole."""
     for trait, dataset in plan.datasets.items():
         sources = plan.sources(trait)
+        for sentence in note_sentences(notes_on(sources)):
+            warnings.warn(sentence, stacklevel=3)
         if copies := copies_among(sources):
             warnings.warn(
                 f"{' and '.join(copies[0][:2])} in {dataset.name} are the same file, which "

@@ -226,7 +226,7 @@ def _capture(recorded: Study, sources: Study) -> Capture:
     if not isinstance(source, Recording):
         return source
     start, stop = recorded["start"], recorded["stop"]
-    if not 0 <= start < stop <= source.samples:
+    if not 0 <= start < stop <= source.samples + source.padding:
         raise InputError(
             f"The study uses samples {start} to {stop} of {source.name}, which has "
             f"{source.samples}. Restore the record and the study file."

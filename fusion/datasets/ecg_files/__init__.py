@@ -7,6 +7,7 @@ from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.decoded import DECODED_SUFFIXES, open_decoded
 from fusion.datasets.ecg_files.edf import open_edf
 from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording
+from fusion.datasets.ecg_files.units import check_assumed_units
 from fusion.datasets.ecg_files.wfdb_records import files_named_by, open_wfdb
 
 #: By suffix. Of two files that differ only in that, the one listed first is used.
@@ -17,4 +18,11 @@ OPENERS: dict[str, Callable[[Path, str, EcgOptions], Recording]] = {
     **dict.fromkeys(DECODED_SUFFIXES, open_decoded),
 }
 
-__all__ = ["OPENERS", "EcgOptions", "NoSuchLead", "NotARecording", "files_named_by"]
+__all__ = [
+    "OPENERS",
+    "EcgOptions",
+    "NoSuchLead",
+    "NotARecording",
+    "check_assumed_units",
+    "files_named_by",
+]

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.arrays import read_arrays
 from fusion.datasets.ecg_files.options import EcgOptions, NotARecording
+from fusion.datasets.ecg_files.padding import without_padding
 from fusion.datasets.ecg_files.tables import Lead, lead_of
 from fusion.datasets.folders import hash_file
 from fusion.datasets.remembering import remembered
@@ -25,13 +27,16 @@ DECODED_SUFFIXES = (*_ARRAYS, ".csv", ".tsv", ".txt", ".xlsx", ".wav")
 
 @dataclass(frozen=True, kw_only=True)
 class DecodedRecording(Recording):
+    """``beat_span`` is the typical range of the numbers in two seconds, if they have no unit."""
+
     path: Path
     sha256: str
     options: EcgOptions
+    beat_span: float | None = None
 
     def read(self, start: int, stop: int) -> Ecg:
-        whole = _decode(self.path, self.sha256, self.options)
-        return Ecg(whole.millivolts[start:stop].copy(), self.sampling_rate)
+        lead = _decode(self.path, self.sha256, self.options)
+        return Ecg(lead.values[start:stop] * (lead.millivolts_per_unit or 1), self.sampling_rate)
 
     def identity(self) -> dict[str, Any]:
         return {"sha256": self.sha256, "read_with": asdict(self.options)}
@@ -39,22 +44,38 @@ class DecodedRecording(Recording):
 
 def open_decoded(path: Path, name: str, options: EcgOptions) -> DecodedRecording:
     sha256 = hash_file(path)
+    source: dict[str, Any] = {"name": name, "path": path, "sha256": sha256, "options": options}
 
     def describe() -> dict[str, Any]:
         lead = _decode(path, sha256, options)
-        return {
-            "sampling_rate": lead.sampling_rate,
-            "samples": len(lead.millivolts),
-            "lead": lead.name,
-            "date": lead.date and lead.date.isoformat(),
-            "gaps": lead.gaps,
-            "units_assumed": lead.units_assumed,
-        }
+        whole = DecodedRecording(
+            sampling_rate=lead.sampling_rate,
+            samples=len(lead.values),
+            lead=lead.name,
+            gaps=lead.gaps,
+            units_assumed=lead.millivolts_per_unit is None,
+            **source,
+        )
+        recording = without_padding(whole, lambda start, stop: lead.values[start:stop])
+        facts = {key: value for key, value in vars(recording).items() if key not in source}
+        if recording.units_assumed:
+            facts["beat_span"] = _beat_span(lead.values[: recording.samples], lead.sampling_rate)
+        return facts | {"date": lead.date and lead.date.isoformat()}
 
     facts = remembered(describe, sha256, path.suffix.lower(), asdict(options))
     facts["date"] = facts["date"] and datetime.date.fromisoformat(facts["date"])
-    facts["gaps"] = tuple(map(tuple, facts["gaps"]))
-    return DecodedRecording(name=name, path=path, sha256=sha256, options=options, **facts)
+    return DecodedRecording(**source, **{key: _as_tuples(value) for key, value in facts.items()})
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
+def _beat_span(values: NDArray[np.float64], rate: float) -> float | None:
+    known = values[np.isfinite(values)]
+    pieces = np.array_split(known, max(int(len(known) / (2 * rate)), 1))
+    spans = [span for piece in pieces if len(piece) and (span := np.ptp(piece))]
+    return float(np.median(spans)) if spans else None
 
 
 @lru_cache(maxsize=2)

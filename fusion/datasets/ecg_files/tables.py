@@ -33,8 +33,6 @@ SECONDS = {
 _TIME = re.compile(r"(?i)t$|tm$|.*time|elapsed|zeit|temps|tiempo|tempo")
 _COUNTER = re.compile(r"(?i)(n|no|nr|#|index|idx|row|n?seq|sample[ _]?(#|no|number|index))\.?$")
 _UNIT_IN_NAME = re.compile(r"(.*?)\s*[(\[](.*)[)\]]|(.*?)[\s_/,]*(?<![^\s_/,])([^\s_/,]+)")
-# The span of a heartbeat. In volts or microvolts, no ECG lies in this range.
-_PLAUSIBLE_MILLIVOLTS = (0.02, 20.0)
 
 Gaps = tuple[tuple[int, int], ...]
 
@@ -72,12 +70,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Lead:
-    millivolts: NDArray[np.float64]
+    """``millivolts_per_unit`` is None if nothing states the unit."""
+
+    values: NDArray[np.float64]
     sampling_rate: float
     name: str | None = None
     date: datetime.date | None = None
     gaps: Gaps = ()
-    units_assumed: bool = False
+    millivolts_per_unit: float | None = 1.0
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
@@ -124,10 +124,10 @@ def lead_of(table: Table, options: EcgOptions) -> Lead:
             f"{table.path} has a sampling rate of {rate:g} Hz, and an ECG needs {LOWEST_RATE} to "
             f"{HIGHEST_RATE:,}. Mend its rate or the unit of its times, or move it away."
         )
-    scale, assumed = _scale(table.path, column, rate, options)
-    samples, gaps = _spread(table, column.values * scale, places)
+    scale = millivolts_per(column.unit) or millivolts_per(options.units or "")
+    samples, gaps = _spread(table, column.values, places)
     name = None if column.name.isdigit() and len(signals) == 1 else column.name or None
-    return Lead(samples, rate, name, table.date, gaps, assumed)
+    return Lead(samples, rate, name, table.date, gaps, scale)
 
 
 def _timing(
@@ -163,22 +163,6 @@ def _timing(
         return stated, table.places
     cause = problems[0] if problems else f"{table.path} has no time column"
     raise InputError(f"{cause}, so its sampling rate is unknown. Pass --sampling-rate HZ.")
-
-
-def _scale(path: Path, column: Column, rate: float, options: EcgOptions) -> tuple[float, bool]:
-    """Millivolts for each unit, and whether that is an assumption."""
-    if scale := millivolts_per(column.unit) or millivolts_per(options.units or ""):
-        return scale, False
-    known = column.values[np.isfinite(column.values)]
-    pieces = np.array_split(known, max(int(len(known) / (2 * rate)), 1))
-    spans = [span for piece in pieces if len(piece) and (span := np.ptp(piece))]
-    low, high = _PLAUSIBLE_MILLIVOLTS
-    if spans and not low <= np.median(spans) <= high:
-        raise InputError(
-            f"{path} names no unit of voltage, and beats that span {np.median(spans):.3g} cannot "
-            "be in mV. Pass --ecg-units V, uV, or counts for each millivolt, like 200/mV."
-        )
-    return 1.0, True
 
 
 def _spread(
