@@ -43,9 +43,7 @@ class BeatNetwork(Matcher):
     threshold that ``share`` of the beats reach, so score >= threshold is that very decision.
     """
 
-    closed_set = True
     pools_records = True
-    own_threshold = 0.5
 
     normalise: bool
     training_beats: int

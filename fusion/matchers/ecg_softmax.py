@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fusion.matcher_facts import CLOSED_SET, OWN_THRESHOLDS
 from fusion.matchers.beat_network import Array, BeatNetwork
 
 
@@ -46,6 +47,8 @@ class EcgSoftmax(BeatNetwork):
     """
 
     name = "ecg_softmax"
+    own_threshold = OWN_THRESHOLDS[name]
+    closed_set = name in CLOSED_SET
 
     def __init__(
         self,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fusion.ecg import Ecg, find_beats
 from fusion.ecg.fiducials import Delineation, Polarity, delineate
 from fusion.errors import InputError
+from fusion.matcher_facts import OWN_THRESHOLDS
 from fusion.matchers.base import Matcher
 
 _Array = NDArray[np.float64]
@@ -94,7 +95,7 @@ class EcgSvm(Matcher):
 
     name = "ecg_svm"
     pools_records = True
-    own_threshold = 0.0
+    own_threshold = OWN_THRESHOLDS[name]
     learns_from_others = True
 
     _drift = _USUAL_DRIFT

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fusion.ecg import FEATURES, Ecg, find_beats
 from fusion.ecg.fiducials import Polarity, delineate
 from fusion.errors import InputError, unknown_name
+from fusion.matcher_facts import OWN_THRESHOLDS
 from fusion.matchers.base import Matcher
 
 _Array = NDArray[np.float64]
@@ -72,7 +73,7 @@ class EcgThreshold(Matcher):
 
     name = "ecg_threshold"
     pools_records = True
-    own_threshold = 0.0
+    own_threshold = OWN_THRESHOLDS[name]
 
     def __init__(
         self,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fusion.ecg import Ecg, find_beats
 from fusion.ecg.wavelet_packets import DEEPEST_LEVEL, packet_features
 from fusion.errors import InputError, unknown_name
+from fusion.matcher_facts import CLOSED_SET
 from fusion.matchers.base import Matcher
 from fusion.matchers.relief import relief_weights
 
@@ -67,7 +68,7 @@ class EcgWpdForest(Matcher):
 
     name = "ecg_wpd_forest"
     pools_records = True
-    closed_set = True
+    closed_set = name in CLOSED_SET
 
     def __init__(
         self,

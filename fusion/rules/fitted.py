@@ -5,7 +5,6 @@ import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from fusion.metrics.errors import Floats
 from fusion.rules.base import Decisions, Rule, Thresholds, accepts, checked_matchers
 from fusion.rules.sweep.counted import CountedRule
 from fusion.rules.sweep.counts import Counts
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, TableCache
 
 FOLDS = 5
 Model = Callable[[Floats], Floats]
@@ -63,7 +62,7 @@ class FittedRule(CountedRule):
         self._training = scores
         self._fold = deal(len(scores.subjects), folds=FOLDS, seed=self.seed)
         self._models: dict[frozenset[int], Model] = {}
-        self._fused: WeakKeyDictionary[ScoreTable, Floats] = WeakKeyDictionary()
+        self._fused: TableCache[Floats] = TableCache()
 
     def columns(self, scores: ScoreTable) -> list[Floats]:
         if self._training is None:

@@ -1,7 +1,5 @@
 """Letting a rejected user try again."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +8,7 @@ from fusion.rules.base import Decisions, Rule, Thresholds, Trace
 from fusion.rules.sweep.counted import CountedRule
 from fusion.rules.sweep.listed import ListedSpace
 from fusion.rules.sweep.space import Space
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, TableCache
 
 DECISION_BUDGET = 400_000_000
 SETTING_BUDGET = 20_000
@@ -39,7 +37,7 @@ class Tries(Rule):
             raise InputError(f"n is {n}, but the number of tries is a whole number from 1 up.")
         self.rule, self.n = rule, n
         self.matchers, self.threshold_names = rule.matchers, rule.threshold_names
-        self._attempts: WeakKeyDictionary[ScoreTable, NDArray[np.intp]] = WeakKeyDictionary()
+        self._attempts: TableCache[NDArray[np.intp]] = TableCache()
 
     @property
     def label(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 from fusion.errors import InputError
 from fusion.scores.formats.common import ScoreFile
 from fusion.scores.identity import IDENTITY_COLUMNS, describe_trial, first_repeat, trial_keys
+from fusion.scores.matcher_info import MatcherInfo
 from fusion.scores.names import label_column, stem
-from fusion.scores.table import MatcherInfo, ScoreTable
+from fusion.scores.table import ScoreTable
 
 
 def join(files: Sequence[ScoreFile], names: Sequence[str] | None) -> ScoreTable:
@@ -29,11 +31,17 @@ def join(files: Sequence[ScoreFile], names: Sequence[str] | None) -> ScoreTable:
     else:
         trials = _joined_trials(files, names)
     info = {
-        name: file.table.info[matcher]
+        name: _renamed(file.table.info[matcher], matcher, name)
         for name, (file, matcher) in zip(names, sources, strict=True)
-        if file.table.info[matcher] != MatcherInfo(matcher)
     }
     return ScoreTable(trials, info=info, study=_joined_study(files))
+
+
+def _renamed(info: MatcherInfo, old: str, new: str) -> MatcherInfo:
+    """A matcher of which nothing is known takes what its new name implies."""
+    if replace(info, distance=False) != MatcherInfo(old):
+        return info
+    return replace(MatcherInfo.from_name(new), distance=info.distance)
 
 
 def _default_names(files: Sequence[ScoreFile]) -> list[str]:

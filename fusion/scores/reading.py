@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from fusion.errors import InputError, unknown_name
-from fusion.files import PathLike, bundled
+from fusion.files import PathLike
 from fusion.scores import study_file
 from fusion.scores.formats import bob, matrix, native, pyeer
 from fusion.scores.formats.common import MAX_TRIALS, Options, ScoreFile, warn
 from fusion.scores.identity import lookalikes
 from fusion.scores.joining import join
+from fusion.scores.shipped import located
 from fusion.scores.table import ScoreTable
 from fusion.textfiles import Row, Sheet, is_number, open_sheets
 
@@ -71,9 +72,9 @@ def read_scores(
         raise unknown_name("score format", format, FORMATS)
     options = Options(_as_number_or_word(failure_code), encoding, max_trials)
     if paths and genuine is None and impostor is None:
-        files = _read_files([_located(path) for path in paths], format, options)
+        files = _read_files([located(path) for path in paths], format, options)
     elif not paths and genuine is not None and impostor is not None:
-        files = [pyeer.read(pyeer.Pair(_located(genuine), _located(impostor)), options)]
+        files = [pyeer.read(pyeer.Pair(located(genuine), located(impostor)), options)]
     else:
         raise InputError("Give either score files, or both a genuine and an impostor file.")
     table = join(files, [names] if isinstance(names, str) else names)
@@ -90,12 +91,6 @@ def _as_number_or_word(code: float | str | None) -> float | str | None:
         code = code.strip()
         return float(code) if is_number(code) and code.isascii() and "," not in code else code
     return None if code is None else float(code)
-
-
-def _located(path: PathLike) -> Path:
-    if str(path) == "reference" and not Path(path).is_file():
-        return bundled("data/reference.csv.gz")
-    return Path(path).expanduser()
 
 
 def _read_files(paths: list[Path], format: str | None, options: Options) -> list[ScoreFile]:
@@ -192,10 +187,14 @@ def _as_similarities(
     columns, info = {}, dict(table.info)
     if isinstance(failure_code, float) and math.isfinite(failure_code):
         for name in table.matchers:
-            columns[name] = np.where(table[name] == failure_code, np.nan, table[name])
+            has_failed = table[name] == info[name].in_own_units(failure_code)
+            columns[name] = np.where(has_failed, np.nan, table[name])
     for name in set(negated):
+        if name in info and info[name].distance:
+            continue  # Its study file says that it was negated before it was written.
         # Subtracting from zero leaves no negative zero.
         columns[name] = 0.0 - columns.get(name, table[name])
+        info[name] = replace(info[name], distance=True)
         if (threshold := info[name].own_threshold) is not None:
             info[name] = replace(info[name], own_threshold=0.0 - threshold)
     if not columns:

@@ -11,12 +11,14 @@ import numpy as np
 
 from fusion.errors import InputError
 from fusion.files import PathLike
+from fusion.scores.matcher_info import MatcherInfo
 from fusion.scores.names import coded_names, stem
-from fusion.scores.table import MatcherInfo, ScoreTable
+from fusion.scores.table import ScoreTable
 from fusion.textfiles import read_text
 
 FORMAT = "fusion-study"
-VERSION = 1
+#: Version 2 adds a matcher's "distance". A file that does not need it is written as version 1.
+VERSION = 2
 SUFFIX = ".study.json"
 ENDINGS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".parquet")
 _FIELD_TYPES = {
@@ -24,6 +26,7 @@ _FIELD_TYPES = {
     "seconds": (int, float),
     "own_threshold": (int, float, type(None)),
     "closed_set": (bool,),
+    "distance": (bool,),
 }
 
 
@@ -60,11 +63,15 @@ def study_text(table: ScoreTable) -> str | None:
     """The table's study file, unless it would say nothing."""
     if not table.study and all(i == MatcherInfo.from_name(n) for n, i in table.info.items()):
         return None
+    matchers = {name: asdict(info) for name, info in table.info.items()}
+    for fields in matchers.values():
+        if not fields["distance"]:
+            del fields["distance"]
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if any(info.distance for info in table.info.values()) else 1,
         "scores_sha256": content_hash(table),
-        "matchers": {name: asdict(info) for name, info in table.info.items()},
+        "matchers": matchers,
         "study": table.study,
     }
     return json.dumps(content, indent=2, ensure_ascii=False, default=_plain) + "\n"
@@ -132,7 +139,7 @@ def read_study_file(path: PathLike) -> dict[str, Any]:
 
 
 def _flaw(content: dict[str, Any]) -> str | None:
-    if content.get("version") != VERSION:
+    if content.get("version") not in range(1, VERSION + 1):
         return '"version"'
     for key in ("matchers", "study"):
         if not isinstance(content[key], dict):

@@ -1,7 +1,7 @@
 """The score table: one row a trial, one column a matcher."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,40 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from fusion.errors import InputError, unknown_name
+from fusion.scores.edits import Snapshot
+from fusion.scores.matcher_info import MatcherInfo
+from fusion.scores.study_record import StudyRecord
 
 SUBJECT_COLUMNS = ("reference_subject", "probe_subject")
 LABEL_COLUMNS = (*SUBJECT_COLUMNS, "reference", "probe", "genuine", "attack")
-
-
-@dataclass(frozen=True)
-class MatcherInfo:
-    """What is known of a matcher besides its scores.
-
-    Attributes
-    ----------
-    trait
-        What it captures. Matchers of one trait share a capture, and one copy spoofs them all.
-    seconds
-        How long that capture takes.
-    own_threshold
-        The score at and above which the method itself says yes, if it decides on its own.
-    closed_set
-        Whether it was trained on everyone who is enrolled.
-    """
-
-    trait: str
-    seconds: float = 1.0
-    own_threshold: float | None = None
-    closed_set: bool = False
-
-    @classmethod
-    def from_name(cls, name: str) -> "MatcherInfo":
-        """What a column's name implies, for scores that come without a study file."""
-        if name.lower() == "ecg" or name.lower().startswith("ecg_"):
-            decides = name in ("ecg_svm", "ecg_threshold")
-            closed_set = name in ("ecg_wpd_forest", "ecg_softmax", "ecg_rbf_network")
-            return cls("ecg", 4.0, own_threshold=0.0 if decides else None, closed_set=closed_set)
-        return cls(name)
 
 
 class ScoreTable:
@@ -62,6 +34,13 @@ class ScoreTable:
     study
         How the scores were made, as plain JSON data. It travels with them into files and reports.
 
+    Attributes
+    ----------
+    trials : pandas.DataFrame
+        The trials. Edit or replace them, and all that is computed from then on follows the edit.
+    study : StudyRecord
+        How the scores were made.
+
     Examples
     --------
     >>> table = ScoreTable({"reference_subject": ["ana", "ben"], "probe_subject": ["ana", "ana"],
@@ -77,25 +56,69 @@ class ScoreTable:
         info: Mapping[str, MatcherInfo] | None = None,
         study: Mapping[str, Any] | None = None,
     ) -> None:
-        frame = pd.DataFrame(trials).reset_index(drop=True)
-        self.matchers: tuple[str, ...] = tuple(c for c in frame if c not in LABEL_COLUMNS)
-        self.has_subjects = all(column in frame for column in SUBJECT_COLUMNS)
-        if not self.matchers:
-            raise InputError("The score table has no scores. Add one column for each matcher.")
-        if self.has_subjects:
-            _share_categories(frame)
-        elif "genuine" not in frame or frame["genuine"].dtype != bool:
-            raise InputError(
-                "The score table does not say which trials are genuine. Add the columns "
-                "reference_subject and probe_subject, or a column genuine of True and False."
-            )
-        for name in self.matchers:
-            frame[name] = _as_scores(frame[name])
-        self.trials = frame
-        self._columns = {name: frame[name].to_numpy() for name in self.matchers}
-        known = info or {}
-        self.info = {name: known.get(name, MatcherInfo.from_name(name)) for name in self.matchers}
-        self.study = dict(study or {})
+        self._trials = pd.DataFrame(trials).reset_index(drop=True)
+        self._info = dict(info or {})
+        self._checked = _CheckedTrials(self._trials)
+        self._describe_matchers()
+        self._revision = _Revision(self._info)
+        self.study = StudyRecord(study or {})
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        return self._trials
+
+    @trials.setter
+    def trials(self, trials: pd.DataFrame) -> None:
+        if trials is not self._trials:
+            self._trials = pd.DataFrame(trials).reset_index(drop=True)
+
+    @property
+    def _current(self) -> "_CheckedTrials":
+        if not self._checked.snapshot.matches(self._trials):
+            self._checked = _CheckedTrials(self._trials)
+            self._describe_matchers()
+            self._revision = _Revision(self._info)
+        return self._checked
+
+    def _describe_matchers(self) -> None:
+        known = self._info
+        self._info = {m: known.get(m) or MatcherInfo.from_name(m) for m in self._checked.scores}
+
+    @property
+    def revision(self) -> object:
+        """A key for cached values: another object after each edit of the trials or the info."""
+        if self.info != self._revision.info:
+            self._revision = _Revision(self._info)
+        return self._revision
+
+    @property
+    def info(self) -> dict[str, MatcherInfo]:
+        """What is known of each matcher."""
+        _ = self._current
+        return self._info
+
+    @info.setter
+    def info(self, info: Mapping[str, MatcherInfo]) -> None:
+        _ = self._current
+        self._info = dict(info)
+        self._describe_matchers()
+
+    @property
+    def matchers(self) -> tuple[str, ...]:
+        """The names of the score columns."""
+        return tuple(self._current.scores)
+
+    @property
+    def has_subjects(self) -> bool:
+        """Whether the table says whose trials are whose."""
+        return self._current.has_subjects
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy of a snapshot would no longer notice edits.
+        return {"trials": self.trials, "info": self.info, "study": self.study}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ScoreTable.__init__(self, state["trials"], info=state["info"], study=state["study"])
 
     def __len__(self) -> int:
         return len(self.trials)
@@ -108,14 +131,17 @@ class ScoreTable:
 
     def __getitem__(self, matcher: str) -> NDArray[np.float64]:
         """One matcher's score in every trial."""
-        if matcher not in self.matchers:
-            raise unknown_name("matcher", matcher, self.matchers)
-        return self._columns[matcher]
+        scores = self._current.scores
+        if not isinstance(matcher, str | int) or matcher not in scores:
+            raise unknown_name("matcher", str(matcher), map(str, scores))
+        return scores[matcher]
 
     def genuine(self, matcher: str) -> NDArray[np.float64]:
+        """One matcher's scores in the genuine trials."""
         return self[matcher][self.is_genuine]
 
     def impostor(self, matcher: str) -> NDArray[np.float64]:
+        """One matcher's scores in the impostor trials."""
         return self[matcher][self.is_impostor]
 
     def select(self, rows: ArrayLike) -> "ScoreTable":
@@ -149,23 +175,20 @@ class ScoreTable:
         info = {m: replace(i, seconds=times.get(i.trait, i.seconds)) for m, i in self.info.items()}
         return ScoreTable(self.trials, info=info, study=self.study)
 
-    @cached_property
+    @property
     def is_attack(self) -> NDArray[np.bool_]:
-        if "attack" not in self.trials:
-            return np.zeros(len(self), dtype=bool)
-        attack = self.trials["attack"]
-        no_attack = 0 if pd.api.types.is_numeric_dtype(attack) else ""
-        return (attack.notna() & (attack != no_attack)).to_numpy(dtype=bool)
+        """Which trials are presentation attacks."""
+        return self._current.is_attack
 
-    @cached_property
+    @property
     def is_genuine(self) -> NDArray[np.bool_]:
-        if self.has_subjects:
-            return (self.reference_codes == self.probe_codes) & ~self.is_attack
-        return self.trials["genuine"].to_numpy() & ~self.is_attack
+        """Which trials compare a subject with themselves."""
+        return self._current.is_genuine
 
-    @cached_property
+    @property
     def is_impostor(self) -> NDArray[np.bool_]:
-        return ~self.is_genuine & ~self.is_attack
+        """Which trials compare two subjects, and are not attacks."""
+        return self._current.is_impostor
 
     @property
     def subjects(self) -> list[str]:
@@ -188,7 +211,62 @@ class ScoreTable:
                 "This needs to know whose trials are whose, and these scores name no subjects. "
                 "Use a file with reference_subject and probe_subject columns."
             )
-        return self.trials[column].array
+        return self._current.subjects[column]
+
+
+class _Revision:
+    def __init__(self, info: Mapping[str, MatcherInfo]) -> None:
+        self.info = dict(info)
+
+
+class _CheckedTrials:
+    """The arrays of a valid frame of trials. The frame's columns are given their proper types."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        if not frame.columns.is_unique:
+            repeated = frame.columns[frame.columns.duplicated()][0]
+            raise InputError(f"Two columns are called {repeated!r}. Rename or drop one.")
+        matchers = [column for column in frame if column not in LABEL_COLUMNS]
+        self.has_subjects = all(column in frame for column in SUBJECT_COLUMNS)
+        if not matchers:
+            raise InputError("The score table has no scores. Add one column for each matcher.")
+        if self.has_subjects:
+            _share_categories(frame)
+        elif "genuine" not in frame or frame["genuine"].dtype != bool:
+            raise InputError(
+                "The score table does not say which trials are genuine. Add the columns "
+                "reference_subject and probe_subject, or a column genuine of True and False."
+            )
+        for name in matchers:
+            frame[name] = _as_scores(frame[name])
+        self.snapshot = Snapshot(frame)
+        self.scores: dict[str, NDArray[np.float64]] = {m: frame[m].to_numpy() for m in matchers}
+        self.subjects = {
+            column: frame[column].array for column in SUBJECT_COLUMNS if column in frame
+        }
+
+    @cached_property
+    def is_attack(self) -> NDArray[np.bool_]:
+        return attack_rows(self.snapshot.frame)
+
+    @cached_property
+    def is_genuine(self) -> NDArray[np.bool_]:
+        if self.has_subjects:
+            references, probes = self.subjects.values()
+            return (references.codes == probes.codes) & ~self.is_attack
+        return self.snapshot.frame["genuine"].to_numpy() & ~self.is_attack
+
+    @cached_property
+    def is_impostor(self) -> NDArray[np.bool_]:
+        return ~self.is_genuine & ~self.is_attack
+
+
+def attack_rows(trials: pd.DataFrame) -> NDArray[np.bool_]:
+    if "attack" not in trials:
+        return np.zeros(len(trials), dtype=bool)
+    attack = trials["attack"]
+    no_attack = 0 if pd.api.types.is_numeric_dtype(attack) else ""
+    return (attack.notna() & (attack != no_attack)).to_numpy(dtype=bool)
 
 
 def _share_categories(frame: pd.DataFrame) -> None:

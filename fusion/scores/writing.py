@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from fusion.errors import InputError
 from fusion.files import PathLike, replacing
 from fusion.scores.names import coded_names, guard, label_column
+from fusion.scores.sources import ScoreSource, as_table
 from fusion.scores.study_file import ENDINGS, score_files_beside, study_path, study_text
 from fusion.scores.table import ScoreTable
 from fusion.textfiles import clean
@@ -18,7 +19,7 @@ from fusion.textfiles import clean
 _ROWS_AT_ONCE = 250_000
 
 
-def write_scores(table: ScoreTable, path: PathLike) -> None:
+def write_scores(table: ScoreSource, path: PathLike) -> None:
     """Write a score table, and beside it the study file if there is anything to put in one.
 
     Parameters
@@ -41,7 +42,7 @@ def write_scores(table: ScoreTable, path: PathLike) -> None:
     ana,ana,112
     ben,ana,
     """
-    path = Path(path)
+    table, path = as_table(table), Path(path)
     ending = ending_of(path)
     _check_names(table)
     study, study_file = study_text(table), study_path(path)

@@ -74,5 +74,5 @@ def test_what_is_known_of_a_matcher_follows_it(save, tmp_path):
     info = {"net": MatcherInfo("ecg", own_threshold=1.5, closed_set=True)}
     write_scores(ScoreTable(trials, info=info, study={"seed": 1}), tmp_path / "net.csv")
     table = read_scores(tmp_path / "net.csv", save(FACE), names=["x", "y"], distances=["x"])
-    assert table.info == {"x": MatcherInfo("ecg", 1.0, -1.5, True), "y": MatcherInfo("y")}
+    assert table.info == {"x": MatcherInfo("ecg", 1.0, -1.5, True, True), "y": MatcherInfo("y")}
     assert table.study["joined"][0] == {"file": "net.csv", "study": {"seed": 1}}

@@ -15,7 +15,7 @@ from fusion.scores import (
     ScoreTable,
     read_scores,
     read_study_file,
-    reading,
+    shipped,
     write_scores,
     writing,
 )
@@ -169,7 +169,7 @@ class TestStudyFile:
     @pytest.mark.parametrize(
         ("change", "message"),
         [
-            ({"version": 2}, "version 2.*Upgrade fusion"),
+            ({"version": 3}, "version 3.*Upgrade fusion"),
             ({"version": None}, 'invalid "version"'),
             ({"format": "other"}, "not a study file"),
             ({"study": []}, 'invalid "study"'),
@@ -190,7 +190,7 @@ class TestStudyFile:
 
 def test_reference_is_the_bundled_study_unless_a_file_has_that_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(reading, "bundled", lambda name: tmp_path / name)
+    monkeypatch.setattr(shipped, "bundled", lambda name: tmp_path / name)
     write_scores(small_table(study={"seed": 1}), "data/reference.csv.gz")
     assert read_scores("reference").study == {"seed": 1}
     Path("reference").write_text("genuine,own\n1,5\n")

@@ -1,12 +1,11 @@
 """Impostors who hold a copy of one trait."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, TableCache
 
 MOST_SIMULATED = 2_000_000
 
@@ -16,7 +15,7 @@ class Attack(NamedTuple):
     rows: NDArray[np.bool_]
 
 
-_simulated: WeakKeyDictionary[ScoreTable, dict[str, Attack]] = WeakKeyDictionary()
+_simulated: TableCache[dict[str, Attack]] = TableCache()
 
 
 def attacks(scores: ScoreTable) -> dict[str, Attack]:

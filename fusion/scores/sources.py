@@ -1,0 +1,55 @@
+"""Everything that may stand in for a score table."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from fusion.errors import InputError
+from fusion.files import PathLike
+from fusion.scores.reading import read_scores
+from fusion.scores.shipped import shipped_studies
+from fusion.scores.table import ScoreTable
+
+ScoreSource = ScoreTable | pd.DataFrame | PathLike | Sequence[PathLike]
+
+
+def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
+    """The score table that an argument stands for.
+
+    Parameters
+    ----------
+    scores
+        A score table, a DataFrame of trials, a file, a list of files, or the name of a study that
+        ships with the workbench.
+    **reading
+        Options of :func:`read_scores`.
+
+    Returns
+    -------
+    ScoreTable
+        The argument itself, if it is one.
+
+    Examples
+    --------
+    >>> as_table(pd.DataFrame({"genuine": [True, False], "face": [0.9, 0.2]}))
+    <ScoreTable of face: 1 genuine and 1 impostor trials>
+    """
+    if isinstance(scores, ScoreTable):
+        if reading:
+            raise InputError(
+                f"These scores have been read already, so {', '.join(reading)} cannot apply. Pass "
+                "the options to read_scores, or give the files in place of the table."
+            )
+        return scores
+    if isinstance(scores, pd.DataFrame):
+        return ScoreTable(scores)
+    paths = scores if isinstance(scores, list | tuple) else [scores]
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(
+            f"A value of type {type(scores).__name__} is not a set of scores. Give a ScoreTable, "
+            "a DataFrame with a row for each trial, a score file, a list of such files, or the "
+            f"name of a shipped study ({', '.join(shipped_studies())})."
+        )
+    return read_scores(*paths, **reading)
