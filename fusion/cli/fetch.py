@@ -19,20 +19,28 @@ def fetch(names: tuple[str, ...], to: str | None, mirror: str | None) -> None:
     A set appears as DIR/NAME once it is whole and verified. Run the command again to resume
     after a break, or to verify a set that is already there. No file of yours is replaced.
     """
-    from fusion.datasets.downloads.catalogue import ImageSet, public_set
+    from fusion.datasets.downloads.catalogue import ImageSet, ManualSet, public_set
 
     folder = Path(to or data_folder()).expanduser().absolute()
     if not names:
         _list_sets(folder)
         return
 
-    from fusion.datasets.downloads.fetching import fetch_set
+    from fusion.datasets.downloads.fetching import fetch_set, find_manual_set
 
-    for entry in [public_set(name) for name in names]:
+    # A set that has to be fetched by hand goes last, so that it holds up no download.
+    for entry in sorted(map(public_set, names), key=lambda entry: isinstance(entry, ManualSet)):
         click.echo(f"{entry.name}: {entry.title}, about {entry.megabytes:,} MB")
         click.echo(f"  Terms: {entry.terms}")
         for citation in entry.citations:
             click.echo(f"  Cite:  {citation}.")
+        if isinstance(entry, ManualSet):
+            found = find_manual_set(entry, folder)
+            click.echo(
+                f"{entry.name} is already in {folder / entry.name}, with {len(found.subjects):,} "
+                f"people in sessions {', '.join(found.sessions)}. No hashes are published for it."
+            )
+            continue
         state = "now" if fetch_set(entry, folder, mirror=mirror) else "already"
         unhashed = isinstance(entry, ImageSet) and entry.digest is None
         means = "the count and size of its images" if unhashed else "SHA-256"

@@ -67,14 +67,36 @@ study_options = together(
         help="Repeat it for several; fusion doctor lists them. [default: ecg_svm]",
     ),
     click.option("--seed", type=int, help="Decides probe places, pairs and folds. [default: 0]"),
-    click.option("--enrol-seconds", type=float, help="ECG to enrol with. [default: 60]"),
+    click.option("--enrol-seconds", type=float, help="ECG to enrol, a record. [default: 60]"),
     click.option("--probe-seconds", type=float, help="Length of an ECG probe. [default: 4]"),
     click.option("--probes", type=int, help="Probes a subject. [default: 6]"),
     click.option("--enrol-impression", type=int, help="The image that enrols. [default: 1]"),
     click.option(
         "--ecg-protocol",
         metavar="NAME",
-        help="same_record, across_records or across_days. [default: as the data suggests]",
+        help="same_record, across_records, across_days or across_sessions. [default: as the data "
+        "suggests]",
+    ),
+    click.option(
+        "--enrol-session",
+        "--enrol-sessions",
+        "enrol_sessions",
+        multiple=True,
+        metavar="NAME",
+        help="A session that enrols. Repeat it for several. [default: the first]",
+    ),
+    click.option(
+        "--probe-session",
+        "--probe-sessions",
+        "probe_sessions",
+        multiple=True,
+        metavar="NAME",
+        help="A session that gives probes. [default: the others; in Heartprint, the next]",
+    ),
+    click.option(
+        "--enrol-records",
+        type=int,
+        help="The most ECG records that enrol. [default: whole sessions, or else 1]",
     ),
     file_options,
     click.option(

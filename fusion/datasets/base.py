@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from fusion.datasets.names import natural_key
 from fusion.ecg import Ecg
 from nbis_wrappers import Image, Minutiae
 
@@ -24,6 +25,8 @@ class Recording(ABC):
         Samples per second, and how many there are.
     lead, date
         The lead's name and the day of recording, where known.
+    session
+        The name of the session that it belongs to, where known.
     gaps
         The start and stop of each stretch in which nothing was recorded. It reads as NaN.
     units_assumed
@@ -41,6 +44,7 @@ class Recording(ABC):
     samples: int
     lead: str | None = None
     date: datetime.date | None = None
+    session: str | None = None
     gaps: tuple[tuple[int, int], ...] = ()
     units_assumed: bool = False
     padding: int = 0
@@ -66,9 +70,18 @@ class Recording(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Impression(ABC):
-    """One image of one finger, or its minutiae. Its name is unique within its data set."""
+    """One image of one finger, or its minutiae.
+
+    Attributes
+    ----------
+    name
+        Unique within its data set.
+    session
+        The name of the session that it belongs to, where known.
+    """
 
     name: str
+    session: str | None = None
 
     @abstractmethod
     def read(self) -> Image | Minutiae:
@@ -106,6 +119,11 @@ class Dataset(Generic[Source]):
         The file that lists it, if one does.
     parts
         For a pool, the name of each set, by the label that its recordings' names start with.
+    default_sessions
+        For a set with a customary protocol, its sessions in order: the first enrols and the next
+        gives the probes, unless the protocol names others.
+    people
+        The person of each subject, where it is known that one person gave several subjects.
     """
 
     name: str
@@ -115,6 +133,14 @@ class Dataset(Generic[Source]):
     public: bool = False
     manifest: Path | None = None
     parts: Mapping[str, str] = field(default_factory=dict)
+    default_sessions: tuple[str, ...] = ()
+    people: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def sessions(self) -> list[str]:
+        """The names of the sessions, in natural order."""
+        found = {source.session for group in self.subjects.values() for source in group}
+        return sorted(filter(None, found), key=natural_key)
 
     def __repr__(self) -> str:
         items = sum(map(len, self.subjects.values()))

@@ -7,21 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fusion.datasets.base import Source
+from fusion.datasets.names import natural_key
 from fusion.errors import InputError
 from fusion.files import sha256_of
 
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _PAPERWORK = re.compile(r"(?i)(readme|licen[cs]e|sha256sums|md5sums|changes|changelog)\.txt")
-
-
-def natural_key(name: str) -> tuple[list[str | int], str]:
-    """Sort as people count.
-
-    >>> sorted(["rec_10", "rec_9"], key=natural_key)
-    ['rec_9', 'rec_10']
-    """
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
 
 @dataclass(frozen=True)

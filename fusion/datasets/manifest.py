@@ -8,7 +8,7 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from fusion.datasets.names import SUBJECT_COLUMNS, iso_date
+from fusion.datasets.names import SUBJECT_COLUMNS, iso_date, session_name
 from fusion.errors import InputError
 from fusion.textfiles import Row, Sheet, header_key, is_number, open_sheets, read_columns
 
@@ -17,6 +17,7 @@ _SYNONYMS = {
     "subject": SUBJECT_COLUMNS,
     "trait": {"trait", "modality"},
     "path": {"path", "file", "filename", "file_name", "filepath", "file_path"},
+    "session": {"session", "session_id", "visit"},
     "date": {"date"},
     "sampling_rate": {"sampling_rate", "samplingrate", "sample_rate", "rate", "fs"},
     "lead": {"lead"},
@@ -42,6 +43,7 @@ class Entry:
     trait: str
     path: Path
     name: str
+    session: str | None
     date: datetime.date | None
     sampling_rate: float | None
     lead: str | None
@@ -96,6 +98,7 @@ def read_manifest(path: Path, trait: str | None = None) -> list[Entry]:
                 trait=kind,
                 path=file,
                 name=_name(file, path.parent),
+                session=session_name(row["session"]) or None,
                 date=_date(sheet, line, row["date"], day_first),
                 sampling_rate=_number(sheet, line, row["sampling_rate"], "sampling rate"),
                 lead=row["lead"] or None,
@@ -137,7 +140,7 @@ def _rows(path: Path) -> tuple[Sheet, dict[int, dict[str, str]]]:
     if unknown := [c for c, known in zip(header.cells, columns, strict=True) if c and not known]:
         warnings.warn(
             f"{sheet} has columns that are not used: {', '.join(unknown)}. A manifest can give "
-            "the date, sampling rate, lead, units and ppi.",
+            "the session, date, sampling rate, lead, units and ppi.",
             stacklevel=2,
         )
     read = read_columns(sheet, header, texts=places.values(), max_rows=MAX_ROWS)

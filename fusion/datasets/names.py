@@ -12,6 +12,9 @@ SUBJECT_COLUMNS = frozenset(
 
 _DATE = r"(?<!\d)((?:19|20)\d\d)-(\d\d?)-(\d\d?)(?!\d)"
 _REPEAT = r"(?:rec|record|recording|ses|sess|session|day|visit|run|take|trial)[-_ ]?\d+"
+_SESSION_WORD = re.compile(
+    r"(?i)^(?:(?:session|sess|ses|visit)[-_ .]+(?=.)|(?:session|sess|ses|visit|day|s)[-_ .]*(?=\d))"
+)
 _BIDS = re.compile(r"(sub-[^\W_]+)(?:_.*)?")
 _MARKED = re.compile(rf"(?i)(.+?)[-_ ]+(?:{_REPEAT}|{_DATE}|\(\d+\)).*")
 _CODED = re.compile(r"(?i)((?:s|p|id|sub|subj|subject|person|participant|patient)[-_]?\d+)[-_ ].+")
@@ -23,6 +26,34 @@ _GROUP = re.compile(
     r"|male|female|rec|record"
 )
 _IMPRESSION = re.compile(r"(?i)(.+?)[-_ ]+(?:(?:imp|impression|scan)[-_ ]?)?(?:[0-9]+|\([0-9]+\))")
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """Sort as people count.
+
+    >>> sorted(["rec_10", "rec_9"], key=natural_key)
+    ['rec_9', 'rec_10']
+    """
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
+def session_name(text: str) -> str:
+    """A session's name without the word for session.
+
+    >>> session_name("Session-3L"), session_name("ses-pre"), session_name("spring")
+    ('3L', 'pre', 'spring')
+    """
+    return _SESSION_WORD.sub("", text.strip())
+
+
+def session_key(text: str) -> str:
+    """What the spellings of one session have in common.
+
+    >>> session_key("Session-03L") == session_key("3l")
+    True
+    """
+    return re.sub(r"^0+(?=\d)", "", session_name(text).casefold())
 
 
 def people_of(stems: Sequence[str]) -> dict[str, str]:

@@ -15,9 +15,10 @@ from fusion.datasets.ecg_files import (
     files_named_by,
 )
 from fusion.datasets.folders import arrange, files_in, in_natural_order
+from fusion.datasets.heartprint import open_heartprint, session_and_person
 from fusion.datasets.locating import is_public_name, locate, name_of
 from fusion.datasets.manifest import Entry, read_manifest
-from fusion.datasets.names import iso_date, people_of
+from fusion.datasets.names import iso_date, people_of, session_name
 from fusion.datasets.pooling import pool
 from fusion.datasets.public_people import public_person
 from fusion.errors import InputError
@@ -76,13 +77,16 @@ def recordings_at(
         )
     reader.check_units(people)
     known = sum(public_person(group[0]) is not None for group in people.values())
-    return Dataset(
+    dataset = Dataset(
         name_of(path),
         in_natural_order(people),
         reader.skipped,
         public=path.is_dir() and (2 * known > len(people) or is_public_name(path.name)),
         manifest=None if path.is_dir() else path.resolve(),
     )
+    if reader.heartprint:
+        return replace(dataset, public=True, default_sessions=tuple(dataset.sessions))
+    return dataset
 
 
 def recording_files(root: Path) -> dict[str, Path]:
@@ -100,6 +104,7 @@ class _Reader:
         self.options = options
         self.faults = faults
         self.skipped: dict[str, str] = {}
+        self.heartprint = False
 
     def folder(self, root: Path) -> dict[str, list[Recording]]:
         listing = arrange(root, recording_files(root), _WANTED)
@@ -119,7 +124,11 @@ class _Reader:
         people: dict[str, list[Recording]] = defaultdict(list)
         by_name, first_name = people_of(list(found)), dict[str, str]()
         for name, recording in found.items():
-            if listing.folder_a_subject:
+            if folders := session_and_person(root / f"{name}.txt"):
+                self.heartprint = True
+                person = folders[1]
+                recording = replace(recording, session=session_name(folders[0]))
+            elif listing.folder_a_subject:
                 person = name.partition("/")[0]
             else:
                 key = public_person(recording) or by_name[name].casefold()
@@ -151,7 +160,8 @@ class _Reader:
 
     def _open(self, file: str, path: Path, name: str) -> Recording | None:
         try:
-            return OPENERS[path.suffix.lower()](path, name, self.options)
+            opener = open_heartprint if session_and_person(path) else OPENERS[path.suffix.lower()]
+            return opener(path, name, self.options)
         except NotARecording as reason:
             self.skipped[file] = str(reason)
         except InputError as error:
@@ -174,7 +184,8 @@ class _Reader:
                 f"the sampling rate is {entry.sampling_rate:g} Hz, but {entry.name} has "
                 f"{recording.sampling_rate:g} Hz. Mend or empty the cell."
             )
-        return replace(recording, date=entry.date or recording.date or iso_date(entry.name))
+        date = entry.date or recording.date or iso_date(entry.name)
+        return replace(recording, date=date, session=entry.session)
 
     def _fault(self, message: str) -> None:
         if self.faults is None:

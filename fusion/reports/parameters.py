@@ -107,6 +107,9 @@ class StudyParameters(Parameters):
     ecg_units: str | None = None
     ppi: Annotated[float, Field(gt=0)] | None = None
     pairing: Literal["auto", "real", "virtual"] = "auto"
+    enrol_sessions: Any = None
+    probe_sessions: Any = None
+    enrol_records: int | None = None
     impostors: Annotated[int, Field(ge=1)] | None = None
     scheduler: str | None = None
 

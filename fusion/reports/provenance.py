@@ -20,6 +20,7 @@ _ECG_PROTOCOLS = {
     "same_record": "ECG probes from the enrolment's own record",
     "across_records": "ECG probes from other records",
     "across_days": "ECG probes from other days",
+    "across_sessions": "ECG probes from other sessions",
 }
 _ASSUMED = {"units_assumed": "millivolts", "ppi_assumed": "500 ppi"}
 SAME_RECORD = (

@@ -11,7 +11,7 @@ import numpy as np
 from fusion.datasets.images import with_assumed_ppi
 from fusion.datasets.notes import notes_on
 from fusion.matchers import Matcher
-from fusion.study.captures import Capture, Donor, Excerpt
+from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
 from fusion.study.code_digest import is_built_in
 from fusion.study.plan import Plan
 from fusion.study.scoring import Outcome
@@ -34,7 +34,7 @@ def describe(
         "seed": plan.seed,
         **({} if impostors is None else {"impostors": impostors}),
         **asdict(plan.reading),
-        "protocol": asdict(plan.protocol),
+        "protocol": plan.protocol.as_json(),
         "matchers": described,
         "failed_captures": {
             name: {
@@ -45,12 +45,24 @@ def describe(
             for name, outcome in outcomes.items()
         },
         "left_out": plan.left_out,
+        **({"people": people} if (people := _people(plan)) else {}),
         "data": {trait: _data(plan, trait) for trait in plan.datasets},
         "subjects": {
-            name: {trait: _donor(donor) for trait, donor in donors.items()}
-            for name, donors in plan.subjects.items()
+            name: {trait: _captures(captures) for trait, captures in by_trait.items()}
+            for name, by_trait in plan.subjects.items()
         },
     }
+
+
+def _people(plan: Plan) -> dict[str, dict[str, str]]:
+    """The person of each subject, for the traits in which someone gave several subjects."""
+    people = {}
+    for trait, dataset in plan.datasets.items():
+        names = {subject: own[trait].name for subject, own in plan.subjects.items()}
+        persons = {subject: dataset.people.get(name, name) for subject, name in names.items()}
+        if len(set(persons.values())) < len(persons):
+            people[trait] = persons
+    return people
 
 
 def _data(plan: Plan, trait: str) -> dict[str, Any]:
@@ -62,6 +74,7 @@ def _data(plan: Plan, trait: str) -> dict[str, Any]:
                 "lead": recording.lead,
                 "sampling_rate": recording.sampling_rate,
                 "date": recording.date.isoformat() if recording.date else None,
+                **({"session": recording.session} if recording.session else {}),
             }
             for recording in sources
         }
@@ -80,18 +93,21 @@ def _data(plan: Plan, trait: str) -> dict[str, Any]:
     }
 
 
-def _donor(donor: Donor) -> dict[str, Any]:
+def _captures(captures: SubjectCaptures) -> dict[str, Any]:
     return {
-        "name": donor.name,
-        "enrolment": _capture(donor.enrolment),
-        "probes": [_capture(probe) for probe in donor.probes],
+        "name": captures.name,
+        "enrolment": _capture(captures.enrolment),
+        "probes": [_capture(probe) for probe in captures.probes],
     }
 
 
 def _capture(capture: Capture) -> dict[str, Any]:
+    if isinstance(capture, Excerpts):
+        seconds = round(sum(part.seconds for part in capture.parts), 6)
+        return {"parts": [_capture(part) for part in capture.parts], "seconds": seconds}
     if not isinstance(capture, Excerpt):
         return {"input": capture.name}
-    seconds = round((capture.stop - capture.start) / capture.recording.sampling_rate, 6)
+    seconds = round(capture.seconds, 6)
     return {"input": capture.name, "start": capture.start, "stop": capture.stop, "seconds": seconds}
 
 

@@ -1,20 +1,32 @@
-"""Who takes part in a study, and with which captures. Nothing is read or matched here."""
+"""Who takes part in a study, and with which captures. Nothing is matched here."""
 
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from fusion.datasets import Dataset, Impression, Recording
 from fusion.datasets.base import copies_among
+from fusion.datasets.copies import signal_digests
 from fusion.datasets.notes import note_sentences, notes_on
 from fusion.datasets.pairing import real_owners
-from fusion.errors import InputError
-from fusion.study.captures import Donor, Excerpt, LeftOut, choose_excerpts, choose_impressions
+from fusion.errors import InputError, first_few
+from fusion.study.captures import (
+    LeftOut,
+    SubjectCaptures,
+    choose_excerpts,
+    choose_impressions,
+    split_records,
+)
 from fusion.study.protocol import Protocol
 from fusion.study.seeding import shuffled
+from fusion.study.sessions import has_sessions, with_sessions_of
+
+_Given = TypeVar("_Given")
+_Chosen = TypeVar("_Chosen")
+_Split = tuple[list[Recording], list[Recording]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +48,13 @@ class Plan:
     datasets
         By trait.
     subjects
-        Each subject's donors, by trait. A subject has as many probes of one trait as of another.
+        Each subject's captures, by trait. A subject has as many probes of one trait as of another.
     left_out
         The trait, subject and reason for everyone in the data who takes no part.
     """
 
     datasets: Mapping[str, Dataset[Any]]
-    subjects: Mapping[str, Mapping[str, Donor]]
+    subjects: Mapping[str, Mapping[str, SubjectCaptures]]
     left_out: list[dict[str, str]]
     protocol: Protocol
     seed: int
@@ -51,14 +63,13 @@ class Plan:
 
     def sources(self, trait: str) -> list[Any]:
         """The recordings or impressions that are used, each once."""
-        captures = (one for donors in self.subjects.values() for one in donors[trait].captures)
-        found = {c.name: c.recording if isinstance(c, Excerpt) else c for c in captures}
+        found = {one.name: one for own in self.subjects.values() for one in own[trait].sources}
         return [found[name] for name in sorted(found)]
 
     def probe_names(self, subject: str) -> list[str]:
         """The enrolment is capture 1, so probes count from 2."""
-        donor = next(iter(self.subjects[subject].values()))
-        return [f"{subject}-{n + 2}" for n in range(len(donor.probes))]
+        captures = next(iter(self.subjects[subject].values()))
+        return [f"{subject}-{n + 2}" for n in range(len(captures.probes))]
 
 
 def plan_study(
@@ -71,28 +82,35 @@ def plan_study(
     pairing: str = "auto",
 ) -> Plan:
     datasets: dict[str, Dataset[Any]] = {}
-    choosers: dict[str, Callable[..., Donor]] = {}
+    by_trait: dict[str, dict[str, SubjectCaptures]] = {}
+    reasons: dict[str, dict[str, str]] = {"ecg": {}, "fingerprint": {}}
     if recordings is not None:
         protocol = _resolved(protocol, recordings)
-        datasets["ecg"], choosers["ecg"] = recordings, partial(choose_excerpts, seed=seed)
+        datasets["ecg"] = recordings
+        by_trait["ecg"] = _ecg_captures(recordings, protocol, seed, reasons["ecg"])
     if images is not None:
-        datasets["fingerprint"], choosers["fingerprint"] = images, choose_impressions
-
-    donors, reasons = {}, {}
+        if recordings is None and protocol.names_sessions:
+            protocol = with_sessions_of(images, protocol)
+        datasets["fingerprint"] = images
+        choose = partial(choose_impressions, protocol=_for_images(protocol, images))
+        by_trait["fingerprint"] = _for_each(images.subjects, choose, reasons["fingerprint"])
     for trait, dataset in datasets.items():
-        donors[trait], reasons[trait] = _admit(dataset, partial(choosers[trait], protocol=protocol))
+        if len(by_trait[trait]) < 2:
+            raise _too_few(dataset, reasons[trait])
 
     owners, virtual = None, False
     if recordings is not None and images is not None:
         owners = real_owners(recordings, images, pairing)
         virtual = owners is None
     if owners is not None:
-        subjects = _pair_by_owner(donors, owners, reasons)
+        subjects = _pair_by_owner(by_trait, owners, reasons)
     elif virtual:
-        subjects = _pair_by_seed(donors, seed)
+        subjects = _pair_by_seed(by_trait, seed)
     else:
         subjects = {
-            name: {trait: donor} for trait in donors for name, donor in donors[trait].items()
+            name: {trait: captures}
+            for trait in by_trait
+            for name, captures in by_trait[trait].items()
         }
     left_out = []
     for trait, dataset in datasets.items():
@@ -133,25 +151,88 @@ def warn_of_oddities(plan: Plan) -> None:
 
 
 def _resolved(protocol: Protocol, recordings: Dataset[Recording]) -> Protocol:
-    if protocol.ecg_protocol != "auto":
+    """The protocol with ``auto`` decided, and with the sessions as the ECG set spells them."""
+    if protocol.ecg_protocol == "auto":
+        protocol = replace(protocol, ecg_protocol=_suggested(protocol, recordings))
+    if protocol.ecg_protocol == "across_sessions":
+        return with_sessions_of(recordings, protocol)
+    return protocol
+
+
+def _suggested(protocol: Protocol, recordings: Dataset[Recording]) -> str:
+    groups = recordings.subjects.values()
+    sessions = [{record.session for record in group} for group in groups]
+    if protocol.names_sessions or len(recordings.default_sessions) > 1:
+        return "across_sessions"
+    if all(map(all, sessions)) and 2 * sum(len(own) > 1 for own in sessions) > len(groups):
+        return "across_sessions"
+    several = 2 * sum(len(group) > 1 for group in groups) > len(groups)
+    return "across_records" if several or (protocol.enrol_records or 1) > 1 else "same_record"
+
+
+def _for_images(protocol: Protocol, images: Dataset[Impression]) -> Protocol:
+    """Fingerprints from another collection than the ECGs need not have the ECGs' sessions."""
+    if has_sessions(images, protocol):
         return protocol
-    several = sum(len(records) > 1 for records in recordings.subjects.values())
-    most = 2 * several > len(recordings.subjects)
-    return replace(protocol, ecg_protocol="across_records" if most else "same_record")
+    if images.sessions:
+        warnings.warn(
+            f"{images.name} has sessions {first_few(images.sessions)}, which are not those that "
+            "the protocol names, so its impressions are taken in order.",
+            stacklevel=4,
+        )
+    return replace(protocol, enrol_sessions=(), probe_sessions=())
 
 
-def _admit(
-    dataset: Dataset[Any], choose: Callable[..., Donor]
-) -> tuple[dict[str, Donor], dict[str, str]]:
-    donors, reasons = {}, {}
-    for name, sources in dataset.subjects.items():
+def _ecg_captures(
+    recordings: Dataset[Recording], protocol: Protocol, seed: int, reasons: dict[str, str]
+) -> dict[str, SubjectCaptures]:
+    records = _for_each(recordings.subjects, lambda _, own: split_records(own, protocol), reasons)
+    if protocol.ecg_protocol != "same_record":
+        records = _without_copies(records, reasons)
+    return _for_each(
+        records, lambda name, own: choose_excerpts(name, *own, protocol, seed), reasons
+    )
+
+
+def _without_copies(records: Mapping[str, _Split], reasons: dict[str, str]) -> dict[str, _Split]:
+    """Take out the records to probe that repeat an enrolled record, whoever enrolled with it."""
+    digests = signal_digests(r for split in records.values() for group in split for r in group)
+    enrolled = [record.name for enrolling, _ in records.values() for record in enrolling]
+    originals = {digests[name]: name for name in reversed(enrolled) if name in digests}
+    kept, dropped = {}, []
+    for name, (enrolling, others) in records.items():
+        fresh = [record for record in others if digests.get(record.name) not in originals]
+        copies = [
+            f"{record.name} is a copy of {originals[digests[record.name]]}"
+            for record in others
+            if record not in fresh
+        ]
+        if fresh:
+            kept[name] = (enrolling, fresh)
+            dropped += copies
+        else:
+            reasons[name] = f"has only copies of enrolled records to probe: {copies[0]}"
+    if dropped:
+        warnings.warn(
+            f"Copies of enrolled records give no probes: {first_few(dropped, most=3)}.",
+            stacklevel=5,
+        )
+    return kept
+
+
+def _for_each(
+    subjects: Mapping[str, _Given],
+    choose: Callable[[str, _Given], _Chosen],
+    reasons: dict[str, str],
+) -> dict[str, _Chosen]:
+    """What is chosen for each subject. Those who are left out get their reason in ``reasons``."""
+    chosen = {}
+    for name, given in subjects.items():
         try:
-            donors[name] = choose(name, sources)
+            chosen[name] = choose(name, given)
         except LeftOut as reason:
             reasons[name] = str(reason)
-    if len(donors) < 2:
-        raise _too_few(dataset, reasons)
-    return donors, reasons
+    return chosen
 
 
 def _too_few(dataset: Dataset[Any], reasons: dict[str, str]) -> InputError:
@@ -174,16 +255,18 @@ def _too_few(dataset: Dataset[Any], reasons: dict[str, str]) -> InputError:
 
 
 def _pair_by_owner(
-    donors: dict[str, dict[str, Donor]], owners: dict[str, str], reasons: dict[str, dict[str, str]]
-) -> dict[str, dict[str, Donor]]:
+    by_trait: dict[str, dict[str, SubjectCaptures]],
+    owners: dict[str, str],
+    reasons: dict[str, dict[str, str]],
+) -> dict[str, dict[str, SubjectCaptures]]:
     """Each person gives their first usable finger. The others get their reason in ``reasons``."""
-    fingers: dict[str, Donor] = {}
-    for name, finger in donors["fingerprint"].items():
+    fingers: dict[str, SubjectCaptures] = {}
+    for name, finger in by_trait["fingerprint"].items():
         if name in owners and fingers.setdefault(owners[name], finger) is not finger:
             reasons["fingerprint"][name] = f"is a further finger of {owners[name]}"
     subjects = {
-        name: _equally_probed({"ecg": donor, "fingerprint": fingers[name]})
-        for name, donor in donors["ecg"].items()
+        name: _equally_probed({"ecg": captures, "fingerprint": fingers[name]})
+        for name, captures in by_trait["ecg"].items()
         if name in fingers
     }
     if len(subjects) < 2:
@@ -194,18 +277,23 @@ def _pair_by_owner(
     return subjects
 
 
-def _pair_by_seed(donors: dict[str, dict[str, Donor]], seed: int) -> dict[str, dict[str, Donor]]:
-    queues = [shuffled(group, "pairs", seed, trait) for trait, group in donors.items()]
+def _pair_by_seed(
+    by_trait: dict[str, dict[str, SubjectCaptures]], seed: int
+) -> dict[str, dict[str, SubjectCaptures]]:
+    queues = [shuffled(group, "pairs", seed, trait) for trait, group in by_trait.items()]
     pairs = list(zip(*queues, strict=False))
     digits = max(len(str(len(pairs))), 2)
     return {
         f"s{number:0{digits}}": _equally_probed(
-            {trait: donors[trait][name] for trait, name in zip(donors, pair, strict=True)}
+            {trait: by_trait[trait][name] for trait, name in zip(by_trait, pair, strict=True)}
         )
         for number, pair in enumerate(pairs, start=1)
     }
 
 
-def _equally_probed(donors: dict[str, Donor]) -> dict[str, Donor]:
-    count = min(len(donor.probes) for donor in donors.values())
-    return {trait: replace(donor, probes=donor.probes[:count]) for trait, donor in donors.items()}
+def _equally_probed(by_trait: dict[str, SubjectCaptures]) -> dict[str, SubjectCaptures]:
+    count = min(len(captures.probes) for captures in by_trait.values())
+    return {
+        trait: replace(captures, probes=captures.probes[:count])
+        for trait, captures in by_trait.items()
+    }

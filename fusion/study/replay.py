@@ -14,7 +14,7 @@ from fusion.errors import InputError, first_few
 from fusion.files import PathLike, data_folder
 from fusion.matchers import Matcher, create
 from fusion.scores import ScoreTable, read_study_file
-from fusion.study.captures import Capture, Donor, Excerpt
+from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
 from fusion.study.plan import Plan, Reading
 from fusion.study.protocol import Protocol
 from fusion.study.runner import as_ecg_matchers, cohort_for, score_plan
@@ -70,7 +70,7 @@ def rescore(
             for name, recorded in study["matchers"].items()
         }
         datasets = {trait: _dataset(study, trait, folders[trait]) for trait in study["data"]}
-        subjects: dict[str, dict[str, Donor]] = {name: {} for name in study["subjects"]}
+        subjects: dict[str, dict[str, SubjectCaptures]] = {name: {} for name in study["subjects"]}
         for trait, dataset in datasets.items():
             sources = _checked_sources(dataset, study["data"][trait]["inputs"], allow_changed)
             for name, donors in study["subjects"].items():
@@ -133,10 +133,12 @@ def enrolled_captures(
         if subject not in study["subjects"]:
             raise InputError(f"The study has no subject {subject!r}. Take one from its table.")
         for trait, donor in study["subjects"][subject].items():
-            name = donor["enrolment"]["input"]
+            names = [
+                part["input"] for part in donor["enrolment"].get("parts", [donor["enrolment"]])
+            ]
             try:
                 dataset = _dataset(study, trait, folders[trait])
-                recorded = {name: study["data"][trait]["inputs"][name]}
+                recorded = {name: study["data"][trait]["inputs"][name] for name in names}
                 sources = _checked_sources(dataset, recorded, allow_changed=False)
             except InputError:
                 continue
@@ -216,15 +218,19 @@ def _checked_sources(dataset: Dataset[Any], recorded: Study, allow_changed: bool
     return sources
 
 
-def _donor(recorded: Study, sources: Study) -> Donor:
+def _donor(recorded: Study, sources: Study) -> SubjectCaptures:
     probes = tuple(_capture(probe, sources) for probe in recorded["probes"])
-    return Donor(recorded["name"], _capture(recorded["enrolment"], sources), probes)
+    return SubjectCaptures(recorded["name"], _capture(recorded["enrolment"], sources), probes)
 
 
 def _capture(recorded: Study, sources: Study) -> Capture:
+    if "parts" in recorded:
+        return Excerpts(tuple(_excerpt(part, sources[part["input"]]) for part in recorded["parts"]))
     source = sources[recorded["input"]]
-    if not isinstance(source, Recording):
-        return source
+    return _excerpt(recorded, source) if isinstance(source, Recording) else source
+
+
+def _excerpt(recorded: Study, source: Recording) -> Excerpt:
     start, stop = recorded["start"], recorded["stop"]
     if not 0 <= start < stop <= source.samples + source.padding:
         raise InputError(

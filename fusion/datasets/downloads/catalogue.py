@@ -53,6 +53,14 @@ class ImageSet(PublicSet):
     digest: str | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class ManualSet(PublicSet):
+    """ECG files that have to be downloaded in a browser. ``example`` is the path of one."""
+
+    trait: ClassVar[str] = "ecg"
+    example: str
+
+
 _PHYSIONET = (
     "Goldberger et al. 2000, PhysioBank, PhysioToolkit, and PhysioNet: components of a new "
     "research resource for complex physiologic signals"
@@ -132,7 +140,7 @@ def _fvc(year: int, database: int) -> ImageSet:
     )
 
 
-_SETS: list[RecordSet | ImageSet] = [
+_SETS: list[RecordSet | ImageSet | ManualSet] = [
     _physionet(
         "qtdb",
         "QT Database",
@@ -184,6 +192,16 @@ _SETS: list[RecordSet | ImageSet] = [
         records=40,
         megabytes=300,
     ),
+    ManualSet(
+        name="heartprint",
+        title="Heartprint, finger ECGs of 199 people in up to four sessions (by hand)",
+        terms="Free to download. Check the licence on its page before you share it.",
+        citations=("Islam et al. 2022, Heartprint, Data 7(10):141",),
+        site="https://figshare.com/articles/dataset",
+        path="Heartprint_A_Multisession_ECG_Dataset_for_Biometric_Recognition/20105354",
+        megabytes=60,
+        example="Session-1/001/20120509_0457_02_ECG.txt",
+    ),
     _neurotechnology(
         "uareu", "U.are.U", "UareU_sample_DB.zip", fingers=65, size=(326, 357), megabytes=60
     ),
@@ -200,7 +218,7 @@ _SETS: list[RecordSet | ImageSet] = [
 PUBLIC_SETS = {entry.name: entry for entry in _SETS}
 
 
-def public_set(name: str) -> RecordSet | ImageSet:
+def public_set(name: str) -> RecordSet | ImageSet | ManualSet:
     """Look a set up by its name, in any letter case."""
     if name.lower() not in PUBLIC_SETS:
         raise unknown_name("public set", name, PUBLIC_SETS)

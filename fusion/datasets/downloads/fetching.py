@@ -9,11 +9,14 @@ from urllib.parse import urlsplit
 
 import filelock
 
+from fusion.datasets.base import Dataset, Recording
 from fusion.datasets.downloads.archives import holds_images, saved_archive, stage_images
-from fusion.datasets.downloads.catalogue import ImageSet, RecordSet
+from fusion.datasets.downloads.catalogue import ImageSet, ManualSet, RecordSet
 from fusion.datasets.downloads.placing import place
 from fusion.datasets.downloads.records import HASHES, RECORDS, holds_records, stage_records
 from fusion.datasets.downloads.transfer import Unobtainable
+from fusion.datasets.heartprint import session_and_person
+from fusion.datasets.recordings import find_recordings, recording_files
 from fusion.errors import InputError
 
 WORK_FOLDER = ".downloads"
@@ -57,6 +60,19 @@ def fetch_set(entry: RecordSet | ImageSet, folder: Path, *, mirror: str | None) 
             "to resume, or pass --to DIR."
         ) from None
     return True
+
+
+def find_manual_set(entry: ManualSet, folder: Path) -> Dataset[Recording]:
+    """The set as it lies in the folder, or an error that says how to put it there."""
+    target = folder / entry.name
+    if target.is_dir() and any(map(session_and_person, recording_files(target).values())):
+        return find_recordings(target)
+    raise InputError(
+        f"{entry.name} has to be downloaded by hand. Open {entry.address()} in a browser, "
+        f"download the archive and unpack it into {target}, so that the files lie like "
+        f"{target / entry.example}. Part of the set will do. Then `fusion inspect {entry.name}` "
+        "shows what is there."
+    )
 
 
 def _is_whole(entry: RecordSet | ImageSet, target: Path) -> bool:
