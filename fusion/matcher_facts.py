@@ -5,7 +5,13 @@ column called ``ecg_svm`` is evaluated in the same way with and without its stud
 """
 
 #: The score at and above which a method says yes, for the methods that decide on their own.
-OWN_THRESHOLDS = {"ecg_svm": 0.0, "ecg_threshold": 0.0, "ecg_softmax": 0.5, "ecg_rbf_network": 0.5}
+OWN_THRESHOLDS = {
+    "ecg_svm": 0.0,
+    "ecg_svm_thesis": 0.0,
+    "ecg_threshold": 0.0,
+    "ecg_softmax": 0.5,
+    "ecg_rbf_network": 0.5,
+}
 #: The methods that are trained on everyone who is enrolled.
 CLOSED_SET = {"ecg_wpd_forest", "ecg_softmax", "ecg_rbf_network"}
 #: How long a probe takes to capture, for the traits that do not take one second.

@@ -1,6 +1,7 @@
 """The seven fiducial points and eight features of Arteaga Falconi (2013), section 3.4."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ class Polarity(NamedTuple):
     p_inverted: bool
     qrs_inverted: bool
     t_inverted: bool
+
+
+POLARITIES = [Polarity(*inverted) for inverted in product((False, True), repeat=3)]
 
 
 @dataclass(frozen=True, eq=False)

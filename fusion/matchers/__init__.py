@@ -13,6 +13,7 @@ __all__ = ["Matcher", "create", "for_several_records", "names"]
 _CLASSES = {
     "fingerprint": "Fingerprint",
     "ecg_svm": "EcgSvm",
+    "ecg_svm_thesis": "EcgSvmThesis",
     "ecg_softmax": "EcgSoftmax",
     "ecg_rbf_network": "EcgRbfNetwork",
     "ecg_cnn_svm": "EcgCnnSvm",

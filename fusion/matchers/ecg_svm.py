@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.ecg import Ecg, find_beats
-from fusion.ecg.fiducials import Delineation, Polarity, delineate
+from fusion.ecg.fiducials import POLARITIES, Delineation, Polarity, delineate
 from fusion.errors import InputError
 from fusion.matcher_facts import OWN_THRESHOLDS
 from fusion.matchers.base import Matcher
 
 _Array = NDArray[np.float64]
 
-_POLARITIES = [Polarity(*inverted) for inverted in product((False, True), repeat=3)]
 _FEWEST_BEATS = 3
 _MOST_RUNS = 12
 
@@ -112,7 +110,7 @@ class EcgSvm(Matcher):
         waves = delineate(find_beats(capture))
         if not len(waves.rr_seconds):
             return None
-        beats = {polarity: _relative_features(waves, polarity) for polarity in _POLARITIES}
+        beats = {polarity: _relative_features(waves, polarity) for polarity in POLARITIES}
         medians = np.median(list(beats.values()), axis=1)
         return _Features(
             waves.polarity, beats[waves.polarity], dict(zip(beats, medians, strict=True))
@@ -134,7 +132,7 @@ class EcgSvm(Matcher):
             scatter = np.median([captures[0].scatter for captures in people], axis=0)
             self._scatter = _steadied(scatter, len(people), _USUAL_SCATTER)
         self._others = [
-            {way: np.array([capture.median[way] for capture in captures]) for way in _POLARITIES}
+            {way: np.array([capture.median[way] for capture in captures]) for way in POLARITIES}
             for captures in people
         ]
 

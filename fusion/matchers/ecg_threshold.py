@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.ecg import FEATURES, Ecg, find_beats
-from fusion.ecg.fiducials import Polarity, delineate
+from fusion.ecg.fiducials import POLARITIES, Polarity, delineate
 from fusion.errors import InputError, unknown_name
 from fusion.matcher_facts import OWN_THRESHOLDS
 from fusion.matchers.base import Matcher
@@ -29,7 +28,6 @@ TOLERANCES = {
     "RQA": 0.22,
 }
 
-_POLARITIES = [Polarity(*inverted) for inverted in product((False, True), repeat=3)]
 _SMALLEST_FEATURE = 1e-6  # a tolerance is a share of the template's value, which may be 0
 
 
@@ -108,13 +106,13 @@ class EcgThreshold(Matcher):
         waves = delineate(find_beats(capture))
         if not len(waves.rr_seconds):
             return None
-        beats = np.array([waves.features(polarity) for polarity in _POLARITIES])
+        beats = np.array([waves.features(polarity) for polarity in POLARITIES])
         if self.scaled:
             # Eq. 3-6 also multiplies by the enrolment's RTP, which cancels in a relative tolerance.
             rtp = FEATURES.index("RTP")
             beats[..., :rtp] /= beats[..., [rtp]]
         medians = np.median(beats, axis=1)
-        return MedianBeat(waves.polarity, dict(zip(_POLARITIES, medians, strict=True)))
+        return MedianBeat(waves.polarity, dict(zip(POLARITIES, medians, strict=True)))
 
     def enrol(self, features: MedianBeat) -> MedianBeat:
         """The template is the enrolment's medians."""

@@ -6,13 +6,12 @@ the seven fiducial points. That is why they are not among the matchers offered b
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.ecg import POINTS, Ecg, find_beats
-from fusion.ecg.fiducials import Polarity, delineate
+from fusion.ecg.fiducials import POLARITIES, Polarity, delineate
 from fusion.ecg.signal import bridge_gaps
 from fusion.errors import InputError
 from fusion.matchers.base import Matcher
@@ -141,7 +140,7 @@ def _readings(capture: Ecg) -> tuple[Polarity, dict[Polarity, _Points]] | None:
         return None
     samples = bridge_gaps(beats.filtered.millivolts)
     readings = {}
-    for way in map(Polarity._make, product((False, True), repeat=3)):
+    for way in POLARITIES:
         seconds = waves.points(way)
         at = beats.centres[:, None] + seconds * capture.sampling_rate
         millivolts = np.interp(at, np.arange(len(samples)), samples)

@@ -9,6 +9,7 @@ from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.errors import InputError
 from fusion.papers.thesis_2020 import baselines, detection, simulation
+from fusion.papers.thesis_2020.operating_point import methods_with, shifted_to_far
 from fusion.papers.thesis_2020.report import Thesis2020Report
 from fusion.reports import run_report, verify_report
 from fusion.scores import ScoreTable
@@ -41,7 +42,40 @@ def test_the_report_says_what_it_left_out_and_verifies(tmp_path, monkeypatch):
     assert rows.loc["EER of Method A", "published"] == 0.0046
     assert rows.loc["EER of Method A", "ours"] == rows.loc["EER of Method B, read as AND", "ours"]
     assert np.isnan(rows.loc["EER of the CNN", "ours"])
+    beside = pd.read_csv(out / "tables/chapter_3.csv").set_index("figure_of_merit")
+    assert beside.loc["EER of Method A", "ours"] == rows.loc["EER of Method A", "ours"]
+    assert beside.as_written.notna().all()
+    assert len(pd.read_csv(out / "tables/operating_points.csv")) == 4
     assert [f for f in verify_report(out, **data, workers=1) if not f.agrees] == []
+
+
+def two_traits(ecg_separation, people=40):
+    reference, person, probe = np.indices((people, people, 6)).reshape(3, -1)
+    noise, genuine = np.random.default_rng(0).normal(size=(2, len(probe))), reference == person
+    labels = {"reference_subject": reference, "probe_subject": person, "probe": 6 * person + probe}
+    scores = {"fingerprint": noise[0] + 2 * genuine, "ecg": noise[1] + ecg_separation * genuine}
+    return ScoreTable(labels | scores)
+
+
+def test_the_threshold_for_a_far_comes_from_other_subjects():
+    def shift(scores):
+        shifted = shifted_to_far(scores, "ecg", far=0.07, seed=0)
+        both = scores.trials.merge(shifted.trials, on="fingerprint")
+        assert len(both) == len(scores)
+        return (both.ecg_x - both.ecg_y).to_numpy()
+
+    scores = two_traits(4)
+    assert shift(scores) == pytest.approx(norm.isf(0.07), abs=0.12)
+    involved = (scores.reference_codes == 0) | (scores.probe_codes == 0)
+    changed = ScoreTable(scores.trials.assign(ecg=scores["ecg"] + 9 * involved))
+    assert shift(changed)[involved] == pytest.approx(shift(scores)[involved])
+    assert np.any(shift(changed) > shift(scores) + 0.2)
+
+
+@pytest.mark.parametrize(("separation", "verdict"), [(8, "a gain"), (1.5, "no gain")])
+def test_method_a_gains_only_if_the_ecg_rejects_few(separation, verdict):
+    scores = shifted_to_far(two_traits(separation), "ecg", far=0.07, seed=0)
+    assert methods_with(scores, "ecg", folds=0, resamples=100, seed=0).verdict == verdict
 
 
 def test_the_vote_needs_eleven_of_fourteen():

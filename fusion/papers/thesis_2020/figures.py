@@ -33,11 +33,12 @@ def ecg(report: Thesis2020Report) -> Iterator[Drawn]:
     seven = systems["seven"]
     ax = plot_det_beside(
         seven,
-        systems["svm"],
-        ours={"the SVM's own decision": (own.far, own.frr)},
+        *(systems[key] for key in ("as_written", "svm") if key in systems),
+        ours={"ecg_svm's own decision": (own.far, own.frr)},
         published=_points(svm="the SVM's own decision", threshold="seven thresholds"),
     )
-    yield _drawn(9, ax, f"The 2013 matcher's seven thresholds, and the SVM. {ON_THE_EDGE}", seven)
+    text = "The 2013 matcher's seven thresholds, the SVM as written, and our SVM."
+    yield _drawn(9, ax, f"{text} {ON_THE_EDGE}", seven)
     shown = [systems[key] for key in ("seven", "joint", "cnn") if key in systems]
     ax = plot_det_beside(*shown, published=_eers(threshold="the 2013 matcher", cnn="the CNN"))
     text = "and the CNN" if "cnn" in systems else "alone, since our CNN is left out"
@@ -58,6 +59,18 @@ def methods(report: Thesis2020Report) -> Iterator[Drawn]:
     )
     text = f"Method B read as AND lies exactly on Method A. {ON_THE_EDGE}"
     yield _drawn(21, ax, text, finger)
+
+
+def at_far_7(report: Thesis2020Report) -> Iterator[Drawn]:
+    for (svm, decision), found in report.methods_by_decision.items():
+        if decision == "far_7":
+            published = _points(a="Method A", a_lenient="Method A at FRR 0", b="Method B")
+            ax = plot_det_beside(found.a, found.b_or, found.fingerprint, published=published)
+            caption = (
+                f"Figure 21 with {svm} held at a FAR of 7%. Its scores are counted from that "
+                f"threshold. {ON_THE_EDGE} Data: {data_of(report.fused)}."
+            )
+            yield Drawn(f"figure_21_{svm}_at_far_7", ax, caption)
 
 
 def rivals(report: Thesis2020Report) -> Iterator[Drawn]:

@@ -13,6 +13,12 @@ from fusion.matchers.ecg_threshold import EcgThreshold
 from fusion.metrics.errors import Floats
 from fusion.papers.theses import SevenThresholds, ThesisParameters
 from fusion.papers.thesis_2020 import baselines, detection, simulation
+from fusion.papers.thesis_2020.operating_point import (
+    THESIS_FAR,
+    Methods,
+    methods_with,
+    shifted_to_far,
+)
 from fusion.reports.base import Report
 from fusion.reports.parameters import OnePath
 from fusion.rules import And, OperatingPoint, Or, Rule, Single, method_a, method_b
@@ -21,6 +27,7 @@ from fusion.scores import ScoreTable, read_scores
 from fusion.tables.table import Table
 
 FINGER, SVM, CNN = "fingerprint", "ecg_svm", "ecg_cnn_svm"
+AS_WRITTEN = "ecg_svm_thesis"
 NO_CNN = (
     "Chapter 4's CNN matcher is left out of Figure 15, and Figure 16 with it. To add them, use "
     '-p cnn true. That needs the cnn extra (pip install ".[cnn]"), or an ONNX image classifier '
@@ -59,7 +66,7 @@ class Thesis2020Report(Report[Thesis2020Parameters]):
     def compute_scores(self) -> dict[str, ScoreTable]:
         given = self.parameters
         detection.marked_folder(given.marked)
-        matchers = [SVM, EcgThreshold(), *EcgThreshold.by_feature(), *[CNN] * given.cnn]
+        matchers = [SVM, AS_WRITTEN, EcgThreshold(), *EcgThreshold.by_feature(), *[CNN] * given.cnn]
         found = {"ecg": given.score_ecg(matchers)}  # type: ignore[arg-type]
         if given.cnn:
             try:
@@ -67,13 +74,13 @@ class Thesis2020Report(Report[Thesis2020Parameters]):
                 found["long_enrolment"] = longer
             except InputError as error:
                 warnings.warn(f"Figure 16 is left out. {error}", stacklevel=1)
-        paired = [SVM, *baselines.ecg_matchers()]
+        paired = [SVM, AS_WRITTEN, *baselines.ecg_matchers()]
         if given.fingerprints:
             found["bimodal"] = given.score(ecg_matchers=paired)
         else:
             protocol = given.protocol(ecg_protocol="same_record")
             found["bimodal"] = given.score(ecg=None, ecg_matchers=paired, protocol=protocol)
-            shipped = read_scores("reference").with_matchers(FINGER, SVM)
+            shipped = read_scores("reference").with_matchers(FINGER, SVM, AS_WRITTEN)
             found["reference"] = ScoreTable(
                 shipped.trials, info=shipped.info, study=shipped.study | {"shipped": True}
             )
@@ -109,6 +116,8 @@ class Thesis2020Report(Report[Thesis2020Parameters]):
         scores = self.scores["ecg"]
         rules = {"seven": SevenThresholds(), "joint": Single(EcgThreshold.name), "svm": Single(SVM)}
         found = self._assessed(scores, rules)
+        if AS_WRITTEN in scores.matchers:
+            found["as_written"] = self.parameters.assess(scores, Single(AS_WRITTEN))
         if CNN in scores.matchers:
             found["cnn"] = self.parameters.assess(scores, Single(CNN))
         if "long_enrolment" in self.scores:
@@ -130,6 +139,20 @@ class Thesis2020Report(Report[Thesis2020Parameters]):
             "or": Or(FINGER, SVM),
         }
         return self._assessed(self.fused, rules)
+
+    @cached_property
+    def methods_by_decision(self) -> dict[tuple[str, str], Methods]:
+        """By SVM, and by its decision: "own", or "far_7". Older reports lack the scores."""
+        if AS_WRITTEN not in self.fused.matchers:
+            return {}
+        options = self.parameters.model_dump(include={"folds", "resamples", "seed"})
+        found = {}
+        for svm in (AS_WRITTEN, SVM):
+            scores = self.fused.with_matchers(FINGER, svm)
+            shifted = shifted_to_far(scores, svm, far=THESIS_FAR, seed=self.parameters.seed)
+            found[svm, "own"] = methods_with(scores, svm, **options)
+            found[svm, "far_7"] = methods_with(shifted, svm, **options)
+        return found
 
     @cached_property
     def rivals(self) -> dict[str, System]:

@@ -8,7 +8,9 @@ import numpy as np
 from fusion.evaluation import System
 from fusion.papers import theses
 from fusion.papers.theses import Measured, data_of, published_cell
+from fusion.papers.thesis_2020.operating_point import Methods
 from fusion.reports import provenance
+from fusion.rules import Single
 from fusion.tables.results import span
 from fusion.tables.table import Cell, Table, percent, text_cell
 
@@ -36,6 +38,7 @@ EERS = {
     "vote": 25.25,
 }
 ERROR_SD = 0.62
+DECISIONS = {"own": "its own", "far_7": "FAR 7% on other subjects"}
 LEFT_OUT = Measured(None, "left out")
 
 
@@ -96,6 +99,63 @@ def _fusion(report: "Report") -> Iterator[Claim]:
     yield _eer("Figure 21", "Method B, read as OR", "b", systems["b_or"])
     yield _eer("Beyond", "AND, with the ECG's threshold swept too", "", systems["and"])
     yield _eer("Beyond", "OR, with the ECG's threshold swept too", "", systems["or"])
+
+
+def _chapter_3(report: "Report") -> Iterator[list[Cell]]:
+    """The published figures of the SVM, beside the method as written and beside ours."""
+    if not report.methods_by_decision:
+        return
+    far, frr = POINTS["svm"]
+    claims = [
+        ("Abstract", "EER of the SVM", EERS["svm"]),
+        ("Figure 9", "FAR of its own decision", far),
+        ("Figure 9", "FRR of its own decision", frr),
+        ("Figure 9", "FRR at FAR 7%", frr),
+        ("Figure 21", "EER of Method A", EERS["a"]),
+        ("Figure 21", "EER of Method B, read as OR", EERS["b"]),
+    ]
+    measured = {}
+    for svm, key in (("ecg_svm_thesis", "as_written"), ("ecg_svm", "svm")):
+        system, methods = report.ecg[key], report.methods_by_decision[svm, "own"]
+        own = Single(svm).measure(report.scores["ecg"], {svm: 0})
+        alone = Measured.eer(system), Measured.far(own), Measured.frr(own), _frr_at(system, far)
+        measured[svm] = [*alone, Measured.eer(methods.a), Measured.eer(methods.b_or)]
+    for (source, what, published), as_written, ours in zip(claims, *measured.values(), strict=True):
+        yield [
+            text_cell("source", "Source", source),
+            text_cell("figure_of_merit", "Figure of merit", what),
+            published_cell("published", "Published", published),
+            *_with_interval(as_written, "as_written", "As written (ecg_svm_thesis)"),
+            *_with_interval(ours, "ours", "Ours (ecg_svm)"),
+        ]
+
+
+def _with_interval(rate: Measured, key: str, title: str) -> list[Cell]:
+    interval = rate.system.interval if rate.system else None
+    return [
+        Cell(key, rate.rate, title, rate.text + (f" ({span(*interval)})" if interval else "")),
+        Cell(f"{key}_low", interval and interval.low),
+        Cell(f"{key}_high", interval and interval.high),
+    ]
+
+
+def _operating_points(report: "Report") -> Iterator[list[Cell]]:
+    for (svm, decision), methods in report.methods_by_decision.items():
+        change = methods.a.eer - methods.fingerprint.eer
+        interval = methods.change.interval if methods.change else None
+        bounds = f" ({100 * interval.low:+.2f} to {100 * interval.high:+.2f})" if interval else ""
+        yield [
+            text_cell("matcher", "ECG matcher", svm),
+            text_cell("threshold", "Its threshold", DECISIONS[decision]),
+            Measured.far(methods.ecg).cell("ecg_far", "ECG FAR"),
+            Measured.frr(methods.ecg).cell("ecg_frr", "ECG FRR"),
+            *_with_interval(Measured.eer(methods.a), "method_a", "Method A, or B as AND"),
+            *_with_interval(Measured.eer(methods.b_or), "method_b_or", "Method B as OR"),
+            Cell("change", change, "A less fingerprint (points)", f"{100 * change:+.2f}{bounds}"),
+            Cell("change_low", interval and interval.low),
+            Cell("change_high", interval and interval.high),
+            text_cell("verdict", "Method A", methods.verdict),
+        ]
 
 
 def _rivals(report: "Report") -> Iterator[Claim]:
@@ -162,6 +222,17 @@ def all_tables(report: "Report") -> dict[str, Table]:
 
     return {
         "headline": Table(headline, caption=theses.EER_NOTE),
+        "chapter_3": Table(
+            _chapter_3(report),
+            caption=f"Brackets hold 95% intervals. The SVM alone: {data_of(ecg)}. Methods A and "
+            f"B: {data_of(report.fused)}.",
+        ),
+        "operating_points": Table(
+            _operating_points(report),
+            caption="Hull EERs, with 95% intervals. The fingerprint alone has an EER of "
+            f"{Measured.eer(report.methods['finger']).text}. The thesis's ECG has FAR 7% at FRR 0%. "
+            f"Data: {data_of(report.fused)}.",
+        ),
         "figures_9_15_16": section("ecg", data_of(ecg)),
         "figures_20_21": section("fusion", data_of(report.fused)),
         "table_2": Table(_table_2(report), caption=f"Table 2. Ours: {data_of(bimodal)}."),
@@ -187,22 +258,35 @@ def summary(report: "Report") -> list[str]:
         interval = report.methods[name].interval
         return eer[name] + (f" (95% interval {span(*interval)})" if interval else "")
 
-    text = (
-        f"The thesis reports an EER of {EERS['a']}% for Method A, against {EERS['finger']}% for "
-        f"the fingerprint alone. On {scores.study['title']}, Method A gives {with_interval('a')} "
-        f"and the fingerprint {with_interval('finger')}."
-    )
-    if rejected := int(np.sum(~(scores.genuine("ecg_svm") >= 0))):
-        text += (
-            f" The thesis's SVM rejected no genuine probe. Ours rejects {rejected} of "
-            f"{scores.is_genuine.sum()}, and AND can never undo a rejection."
-        )
     return [
-        text,
-        f"Method B, published at {EERS['b']}%, gives {eer['b_and']} read as AND and {eer['b_or']} "
+        f"The thesis reports an EER of {EERS['a']}% for Method A, against {EERS['finger']}% for "
+        f"the fingerprint alone. On {scores.study['title']}, the fingerprint alone gives "
+        f"{with_interval('finger')}. Method A cannot reject fewer genuine users than its ECG "
+        "decision does, and the thesis's rejected none.",
+        *(
+            _method_a_with(svm, methods, report.methods_by_decision[svm, "far_7"])
+            for (svm, decision), methods in report.methods_by_decision.items()
+            if decision == "own"
+        ),
+        f"With ours, Method B, published at {EERS['b']}%, gives {eer['b_and']} read as AND and {eer['b_or']} "
         f"read as OR. With the ECG's threshold swept too, AND gives {with_interval('and')} and "
         f"OR {with_interval('or')}. But OR admits anyone who has a copy of either trait.",
     ]
+
+
+def _method_a_with(svm: str, own: Methods, at_far_7: Methods) -> str:
+    conclusions = {
+        "no gain": "The gain does not appear.",
+        "a gain": "The gain appears: its paired 95% interval excludes zero.",
+        "lower, but not resolved": "That is lower, but these subjects do not show the gain to be real.",
+    }
+    return (
+        f"{'Our SVM' if svm == 'ecg_svm' else 'The SVM as written'} ({svm}) rejects "
+        f"{Measured.frr(own.ecg).text} of genuine probes at its own decision, and Method A gives "
+        f"{Measured.eer(own.a).text}. At the thesis's FAR of 7%, with the threshold chosen on other "
+        f"subjects, it rejects {Measured.frr(at_far_7.ecg).text}, and Method A gives "
+        f"{Measured.eer(at_far_7.a).text}. {conclusions[at_far_7.verdict]}"
+    )
 
 
 def synthetic_parts(report: "Report") -> str:
