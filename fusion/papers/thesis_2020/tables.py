@@ -230,8 +230,8 @@ def all_tables(report: "Report") -> dict[str, Table]:
         "operating_points": Table(
             _operating_points(report),
             caption="Hull EERs, with 95% intervals. The fingerprint alone has an EER of "
-            f"{Measured.eer(report.methods['finger']).text}. The thesis's ECG has FAR 7% at FRR 0%. "
-            f"Data: {data_of(report.fused)}.",
+            f"{Measured.eer(report.methods['finger']).text}. The thesis's ECG has FAR 7% at FRR "
+            f"0%. Data: {data_of(report.fused)}.",
         ),
         "figures_9_15_16": section("ecg", data_of(ecg)),
         "figures_20_21": section("fusion", data_of(report.fused)),
@@ -268,9 +268,10 @@ def summary(report: "Report") -> list[str]:
             for (svm, decision), methods in report.methods_by_decision.items()
             if decision == "own"
         ),
-        f"With ours, Method B, published at {EERS['b']}%, gives {eer['b_and']} read as AND and {eer['b_or']} "
-        f"read as OR. With the ECG's threshold swept too, AND gives {with_interval('and')} and "
-        f"OR {with_interval('or')}. But OR admits anyone who has a copy of either trait.",
+        f"With ours, Method B, published at {EERS['b']}%, gives {eer['b_and']} read as AND and "
+        f"{eer['b_or']} read as OR. With the ECG's threshold swept too, AND gives "
+        f"{with_interval('and')} and OR {with_interval('or')}. But OR admits anyone who has a "
+        "copy of either trait.",
     ]
 
 
@@ -278,13 +279,13 @@ def _method_a_with(svm: str, own: Methods, at_far_7: Methods) -> str:
     conclusions = {
         "no gain": "The gain does not appear.",
         "a gain": "The gain appears: its paired 95% interval excludes zero.",
-        "lower, but not resolved": "That is lower, but these subjects do not show the gain to be real.",
+        "lower, but not resolved": "That is lower, but by no more than chance could explain.",
     }
     return (
         f"{'Our SVM' if svm == 'ecg_svm' else 'The SVM as written'} ({svm}) rejects "
         f"{Measured.frr(own.ecg).text} of genuine probes at its own decision, and Method A gives "
-        f"{Measured.eer(own.a).text}. At the thesis's FAR of 7%, with the threshold chosen on other "
-        f"subjects, it rejects {Measured.frr(at_far_7.ecg).text}, and Method A gives "
+        f"{Measured.eer(own.a).text}. At the thesis's FAR of 7%, with the threshold chosen on "
+        f"other subjects, it rejects {Measured.frr(at_far_7.ecg).text}, and Method A gives "
         f"{Measured.eer(at_far_7.a).text}. {conclusions[at_far_7.verdict]}"
     )
 
