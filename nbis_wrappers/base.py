@@ -1,4 +1,4 @@
-"""What the two back ends share: resampling, and telling a failed capture from a low score."""
+"""What the back ends share: resampling, and telling a failed capture from a low score."""
 
 import io
 from abc import ABC, abstractmethod
@@ -11,6 +11,9 @@ from nbis_wrappers.errors import NbisError
 from nbis_wrappers.image import Image
 from nbis_wrappers.minutiae import LARGEST_COORDINATE, MIN_MINUTIAE, Minutiae, parse_xyt
 
+# What BOZORTH3 answers when its tables overflow. It looks like a perfect match.
+_OVERFLOW = 4000
+
 # MINDTCT analyses windows of 24 pixels, and fails on an image that cannot hold them.
 _SHORTEST_SIDE = 32
 
@@ -21,7 +24,7 @@ class Backend(ABC):
     Attributes
     ----------
     name
-        ``"executables"`` or ``"wheel"``.
+        ``"executables"``, ``"direct"`` or ``"wheel"``.
     description
         The software and its version, in words for a report.
     identity
@@ -46,7 +49,7 @@ class Backend(ABC):
                 f"The image is {max(pixels.shape):,} pixels long at 500 ppi, and the limit is "
                 f"{LARGEST_COORDINATE:,}. Crop it to one finger."
             )
-        return self._extract(_png(pixels), height=len(pixels))
+        return self._extract(pixels)
 
     def compare(self, *, probe: Minutiae, reference: Minutiae) -> float:
         """Return BOZORTH3's score: higher is more alike, and NaN is a failure.
@@ -60,7 +63,7 @@ class Backend(ABC):
     ) -> NDArray[np.float64]:
         """Return each probe's score against one reference, faster than one at a time.
 
-        A score is NaN when either side has fewer than 10 minutiae (15 with the wheel), or when
+        A score is NaN when either side has fewer than 10 minutiae (15 with ``"wheel"``), or when
         BOZORTH3 reports an overflow.
         """
         scores = np.full(len(probes), np.nan)
@@ -68,18 +71,20 @@ class Backend(ABC):
         usable = [index for index, probe in enumerate(probes) if len(probe) >= fewest]
         if usable and len(reference) >= fewest:
             scores[usable] = self._compare([probes[index] for index in usable], reference)
+        scores[scores == _OVERFLOW] = np.nan
         return scores
 
     @abstractmethod
-    def _extract(self, png: bytes, *, height: int) -> Minutiae:
-        """Find the minutiae in an 8-bit grey PNG of 500 ppi."""
+    def _extract(self, pixels: NDArray[np.uint8]) -> Minutiae:
+        """Find the minutiae in an image of 500 ppi."""
 
     @abstractmethod
     def _compare(self, probes: Sequence[Minutiae], reference: Minutiae) -> Sequence[float]:
         """Score probes against a reference, all of which have enough minutiae."""
 
 
-def _png(pixels: NDArray[np.uint8]) -> bytes:
+def as_png(pixels: NDArray[np.uint8]) -> bytes:
+    """Encode pixels as an 8-bit grey PNG."""
     import PIL.Image
 
     buffer = io.BytesIO()

@@ -1,20 +1,19 @@
 """The reference back end: NIST's own ``mindtct`` and ``bozorth3``."""
 
 import hashlib
-import math
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from nbis_wrappers.base import Backend
+import numpy as np
+from numpy.typing import NDArray
+
+from nbis_wrappers.base import Backend, as_png
 from nbis_wrappers.errors import NbisError
 from nbis_wrappers.minutiae import Minutiae, parse_xyt
 from nbis_wrappers.programs import run
-
-# What bozorth3 prints when its tables overflow. It looks like a perfect match.
-_OVERFLOW = 4000
 
 # bozorth3 stops at 10,000 scores. Smaller batches also let a hang be noticed soon.
 _BATCH = 1000
@@ -24,7 +23,7 @@ _SECONDS_A_CALL = 60.0
 _SECONDS_A_COMPARISON = 0.5
 _SECONDS_A_MEGAPIXEL = 30.0
 
-_REMEDY = "Check the NBIS installation, or set NBIS_BACKEND=wheel to do without it."
+_REMEDY = "Check the NBIS installation, or take it off PATH and NBIS_BIN to do without it."
 
 
 class Executables(Backend):
@@ -45,10 +44,10 @@ class Executables(Backend):
         release = re.search(r"Release (\d[\w.]*)", self._run(program, "-version"))
         return release[1] if release else "of unknown version"
 
-    def _extract(self, png: bytes, *, height: int) -> Minutiae:
+    def _extract(self, pixels: NDArray[np.uint8]) -> Minutiae:
         with _scratch_folder() as folder:
-            (folder / "print.png").write_bytes(png)
-            extra_seconds = _SECONDS_A_MEGAPIXEL * len(png) / 1e6
+            (folder / "print.png").write_bytes(as_png(pixels))
+            extra_seconds = _SECONDS_A_MEGAPIXEL * pixels.size / 1e6
             self._run("mindtct", "print.png", "found", folder=folder, extra_seconds=extra_seconds)
             if not (found := folder / "found.xyt").exists():
                 raise NbisError(f"mindtct wrote no minutiae file. {_REMEDY}")
@@ -79,7 +78,7 @@ class Executables(Backend):
                 f"bozorth3 did not score the {len(names)} pairs that it was given, in order: "
                 f"it printed {len(answers)} scores. {_REMEDY}"
             )
-        return [math.nan if int(score) == _OVERFLOW else float(score) for score, _ in answers]
+        return [float(score) for score, _ in answers]
 
     def _run(
         self, program: str, *arguments: str, folder: Path | None = None, extra_seconds: float = 0

@@ -1,4 +1,4 @@
-"""Choosing between the two back ends."""
+"""Choosing a back end."""
 
 import os
 import shutil
@@ -6,24 +6,32 @@ from functools import lru_cache
 from pathlib import Path
 
 from nbis_wrappers.base import Backend
+from nbis_wrappers.direct import Direct, UnusableLibrary
 from nbis_wrappers.errors import NbisError
 from nbis_wrappers.executables import Executables
-from nbis_wrappers.wheel import Wheel
+from nbis_wrappers.wheel import REMEDY, Wheel
 
 _PROGRAMS = ("mindtct", "bozorth3")
+_NAMES = (Executables.name, Direct.name, Wheel.name)
 
 
 def backend(name: str | None = None) -> Backend:
-    """Return NIST's executables if they are found, and the ``nbis-py`` wheel otherwise.
+    """Return the first NBIS back end that works here: executables, direct or wheel.
 
-    The executables are looked for in the folder that ``NBIS_BIN`` names or, without it, on PATH.
-    The two back ends give slightly different scores, so publish the ``description`` with them.
+    ``"executables"`` runs NIST's programs, from the folder that ``NBIS_BIN`` names or else from
+    PATH. ``"direct"`` calls NIST's functions inside the ``nbis-py`` wheel, and gives the same
+    scores. ``"wheel"`` uses that wheel's own interface, whose scores differ slightly; when it is
+    the fallback, its ``description`` says why. Publish the ``description`` with the scores.
 
     Parameters
     ----------
     name
-        ``"executables"`` or ``"wheel"``, to insist on one. The default is the environment variable
+        One of the three, to insist on it. The default is the environment variable
         ``NBIS_BACKEND``.
+
+    Returns
+    -------
+    Backend
 
     Raises
     ------
@@ -32,15 +40,25 @@ def backend(name: str | None = None) -> Backend:
 
     Examples
     --------
-    >>> backend().name in ("executables", "wheel")
+    >>> backend().name in ("executables", "direct", "wheel")
     True
     """
     origin = "" if name else " (from NBIS_BACKEND)"
     name = name or os.environ.get("NBIS_BACKEND") or None
-    if name not in (None, Executables.name, Wheel.name):
-        raise NbisError(f"There is no NBIS back end {name!r}{origin}. Choose executables or wheel.")
+    if name not in (None, *_NAMES):
+        raise NbisError(
+            f"There is no NBIS back end {name!r}{origin}. Choose one of {', '.join(_NAMES)}."
+        )
     if name == Wheel.name:
         return _wheel()
+    if name == Direct.name:
+        try:
+            return _direct()
+        except UnusableLibrary as reason:
+            raise NbisError(
+                f"The direct NBIS back end was asked for{origin}, but {reason}. The back end "
+                f'"executables" gives the same scores. {REMEDY}'
+            ) from None
 
     folder = os.path.expanduser(os.environ.get("NBIS_BIN", ""))  # noqa: PTH111
     found = [shutil.which(program, path=folder or None) for program in _PROGRAMS]
@@ -56,9 +74,9 @@ def backend(name: str | None = None) -> Backend:
     if name == Executables.name:
         raise NbisError(
             f"The NBIS executables were asked for{origin}, but PATH has no {missing}. "
-            "Set NBIS_BIN to their folder, or choose the wheel."
+            "Set NBIS_BIN to their folder, or choose another back end."
         )
-    return _wheel()
+    return _without_executables()
 
 
 @lru_cache
@@ -68,5 +86,12 @@ def _executables(mindtct: Path, bozorth3: Path, *, changed: tuple[int, ...]) -> 
 
 
 @lru_cache
-def _wheel() -> Backend:
-    return Wheel()
+def _without_executables() -> Backend:
+    try:
+        return _direct()
+    except UnusableLibrary as reason:
+        return Wheel(fallback_reason=str(reason))
+
+
+_direct = lru_cache(Direct)
+_wheel = lru_cache(Wheel)

@@ -107,8 +107,8 @@ study_options = together(
     click.option("--impostors", type=int, help="Sample this many other references a probe."),
     click.option(
         "--nbis-backend",
-        type=click.Choice(["executables", "wheel"]),
-        help="[default: the executables, if they are found]",
+        type=click.Choice(["executables", "direct", "wheel"]),
+        help="[default: the first of these that works here]",
     ),
     computing_options,
 )

@@ -19,7 +19,8 @@ class Fingerprint(Matcher):
     Parameters
     ----------
     backend
-        ``"executables"`` or ``"wheel"``. By default :func:`nbis_wrappers.backend` chooses.
+        ``"executables"``, ``"direct"`` or ``"wheel"``. By default :func:`nbis_wrappers.backend`
+        chooses.
 
     Examples
     --------
@@ -57,7 +58,7 @@ class Fingerprint(Matcher):
             return nbis.compare_many(probes=probes, reference=template)
 
     def settings(self) -> dict[str, Any]:
-        """The back end that is really in use, since the two do not give the same scores."""
+        """The back end that is really in use, since the scores depend on it."""
         with self._nbis() as nbis:
             return {
                 "backend": nbis.name,

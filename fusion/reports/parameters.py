@@ -102,7 +102,7 @@ class StudyParameters(Parameters):
     enrol_impression: int
     ecg_protocol: str
     lead: str | None
-    nbis_backend: Literal["executables", "wheel"] | None
+    nbis_backend: Literal["executables", "direct", "wheel"] | None
     sampling_rate: Annotated[float, Field(gt=0)] | None = None
     ecg_units: str | None = None
     ppi: Annotated[float, Field(gt=0)] | None = None

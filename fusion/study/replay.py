@@ -48,7 +48,7 @@ def rescore(
         Each takes the place of the study's matcher of the same name, or else adds a column.
         Matchers that are not built in must be given here.
     nbis_backend
-        By default the recorded one, since the two back ends' scores differ.
+        By default the recorded one, since the scores depend on it.
     allow_changed
         Warn, instead of refusing, when inputs no longer have their recorded hashes.
     workers, scheduler, progress

@@ -65,7 +65,7 @@ def score_study(
         ``"real"`` joins the ECG and the finger that have one name, and ``"virtual"`` pairs them by
         the seed. ``"auto"`` is real where both traits name the same people.
     nbis_backend
-        ``"executables"`` or ``"wheel"``. By default the executables, if they are found.
+        ``"executables"``, ``"direct"`` or ``"wheel"``. By default the first that works here.
     impostors
         Each probe meets its own reference and this many others, drawn by the seed. Their scores are
         those of the full study. By default it meets everyone.

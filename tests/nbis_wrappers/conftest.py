@@ -1,3 +1,6 @@
+import sys
+from importlib.util import find_spec
+
 import pandas as pd
 import pytest
 
@@ -14,7 +17,7 @@ def installed(name):
         pytest.skip(str(error))
 
 
-@pytest.fixture(params=["executables", "wheel"])
+@pytest.fixture(params=["executables", "direct", "wheel"])
 def nbis(request):
     """Each real back end that is installed."""
     return installed(request.param)
@@ -23,6 +26,14 @@ def nbis(request):
 @pytest.fixture
 def executables():
     return installed("executables")
+
+
+@pytest.fixture
+def direct():
+    # On its one tested platform, a fall back must not pass as a skipped test.
+    if sys.platform == "linux" and find_spec("nbis"):
+        return nbis_wrappers.backend("direct")
+    return installed("direct")
 
 
 @pytest.fixture

@@ -20,6 +20,13 @@ def test_executables_give_every_minutia_and_score_exactly(executables, nist):
     np.testing.assert_array_equal(score_matrix(executables, found, scores), scores)
 
 
+def test_direct_calls_give_every_score_exactly(direct, nist):
+    folder, expected, scores = nist
+    np.testing.assert_array_equal(score_matrix(direct, expected, scores), scores)
+    for name in list(expected)[::9]:
+        assert direct.extract(read_image(folder / f"{name}.tif")) == expected[name]
+
+
 def test_wheel_finds_the_same_minutiae(wheel, nist):
     folder, expected, _ = nist
     for name in list(expected)[:: len(expected) // 10]:

@@ -1,4 +1,4 @@
-"""What both back ends promise, on the real programs."""
+"""What every back end promises, on the real programs."""
 
 import pickle
 import subprocess
@@ -28,7 +28,7 @@ def test_an_endless_strip_is_refused(nbis):
 
 
 def test_too_few_minutiae_are_a_failure_and_never_a_zero(nbis):
-    fewest = {"executables": 10, "wheel": 15}[nbis.name]
+    fewest = 15 if nbis.name == "wheel" else 10
     none, too_few, enough = scattered(0), scattered(fewest - 1), scattered(fewest)
     scores = nbis.compare_many(probes=[too_few, enough, none], reference=enough)
     assert np.isnan(scores).tolist() == [True, False, True]
@@ -88,7 +88,7 @@ def test_back_end_and_minutiae_survive_pickling(nbis, finger):
 
 
 def test_description_gives_a_version_and_no_path(nbis):
-    assert {"executables": "5.", "wheel": "0.1.3"}[nbis.name] in nbis.description
+    assert ("5." if nbis.name == "executables" else "0.1.3") in nbis.description
     assert "/" not in nbis.description + nbis.identity
     assert nbis.identity.startswith(nbis.name)
 

@@ -80,10 +80,6 @@ def test_a_relative_nbis_bin_works(install, folder, finger, monkeypatch):
     assert len(backend().extract(finger)) == 1
 
 
-def test_the_wheel_is_the_fallback(wheel, folder):
-    assert backend().name == "wheel"
-
-
 def test_a_name_beats_the_variable_which_beats_the_search(wheel, install, monkeypatch):
     install()
     monkeypatch.setenv("NBIS_BACKEND", "wheel")
@@ -117,7 +113,7 @@ def test_a_platform_without_the_wheel_is_told_what_to_install(monkeypatch):
     def absent(name):
         raise metadata.PackageNotFoundError(name)
 
-    monkeypatch.setattr(metadata, "version", absent)
+    monkeypatch.setattr(metadata, "distribution", absent)
     with pytest.raises(NbisError, match="Install NIST's mindtct and bozorth3"):
         Wheel()
 
