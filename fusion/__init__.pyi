@@ -17,6 +17,7 @@ from .rules import Cascade as Cascade
 from .rules import Curve as Curve
 from .rules import CustomRule as CustomRule
 from .rules import Hierarchy as Hierarchy
+from .rules import LikelihoodRatio as LikelihoodRatio
 from .rules import Logistic as Logistic
 from .rules import Or as Or
 from .rules import Single as Single

@@ -15,13 +15,12 @@ from fusion.metrics.errors import Floats
 from fusion.rules import (
     And,
     Cascade,
-    Logistic,
     OperatingPoint,
     Or,
     Rule,
+    ScoreLevelRule,
     Single,
     SweptCurve,
-    WeightedSum,
 )
 from fusion.scores import ScoreTable
 from fusion.tables.table import Table
@@ -91,7 +90,7 @@ class System:
 
     @property
     def is_score_level(self) -> bool:
-        return isinstance(self.rule, WeightedSum | Logistic)
+        return isinstance(self.rule, ScoreLevelRule)
 
 
 class Difference(NamedTuple):

@@ -9,6 +9,7 @@ from fusion.rules import (
     And,
     BehaviourKnowledgeSpace,
     Cascade,
+    LikelihoodRatio,
     Logistic,
     Or,
     Rule,
@@ -68,6 +69,7 @@ _FITTED: dict[str, Callable[[Sequence[str], int], Iterable[Rule]]] = {
         WeightedSum(*matchers, normalisation=name, seed=seed) for name in NORMALISATIONS
     ],
     "logistic": lambda matchers, seed: [Logistic(*matchers, seed=seed)],
+    "likelihood_ratio": lambda matchers, seed: [LikelihoodRatio(*matchers, seed=seed)],
 }
 KINDS = ("single", "methods", *_OF_THREE_OR_MORE, *_FITTED)
 

@@ -13,6 +13,18 @@ def cmc(scores: ScoreTable, matcher: str) -> NDArray[np.float64]:
     A tie ranks the right reference last, and a failed capture is never identified. Probes of
     people who are not enrolled have no right answer, and take no part.
 
+    Parameters
+    ----------
+    scores
+        A table in which every named probe meets every reference once.
+    matcher
+        The column to rank by.
+
+    Returns
+    -------
+    numpy.ndarray
+        One share for each rank, up to the number of references.
+
     Examples
     --------
     >>> scores = ScoreTable({"reference_subject": list("abab"), "probe_subject": list("aabb"),

@@ -19,6 +19,11 @@ def eer(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
         Scores, higher for more alike. NaN is a failed capture: it is rejected at every finite
         threshold and stays in the denominator.
 
+    Returns
+    -------
+    float
+        The rate, as a fraction.
+
     Examples
     --------
     >>> eer(genuine=[2, 4], impostor=[1, 3])
@@ -32,6 +37,18 @@ def eer(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
 def intersection_eer(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
     """Where FAR and FRR meet, each drawn straight from one observed score to the next.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+
+    Returns
+    -------
+    float
+        The rate, as a fraction.
+
+    Examples
+    --------
     >>> intersection_eer(genuine=[2, 4], impostor=[1, 3])
     0.5
     """
@@ -44,6 +61,18 @@ def gaussian_eer(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
 
     Failed captures have no score, so this cannot count them.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+
+    Returns
+    -------
+    float
+        The rate, as a fraction, or NaN if either kind of trial has no score.
+
+    Examples
+    --------
     >>> round(gaussian_eer(genuine=[1, 3], impostor=[-1, 1]), 4)
     0.1587
     """
@@ -54,6 +83,18 @@ def gaussian_eer(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
 def d_prime(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
     """The gap between the means, in pooled standard deviations. Failed captures cannot count.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+
+    Returns
+    -------
+    float
+        d', or NaN if either kind of trial has no score.
+
+    Examples
+    --------
     >>> d_prime(genuine=[1, 3], impostor=[-1, 1])
     2.0
     """
@@ -64,6 +105,18 @@ def d_prime(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
 def auc(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
     """The area under the ROC curve. Failed captures tie with each other, below every score.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+
+    Returns
+    -------
+    float
+        The chance that a genuine trial outscores an impostor trial. Ties count half.
+
+    Examples
+    --------
     >>> auc(genuine=[2, 4], impostor=[1, 3])
     0.75
     """
@@ -73,6 +126,20 @@ def auc(*, genuine: ArrayLike, impostor: ArrayLike) -> float:
 def frr_at_far(*, genuine: ArrayLike, impostor: ArrayLike, far: float) -> float:
     """The lowest FRR of any one threshold whose FAR is at most ``far``.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+    far
+        The highest FAR allowed, as a fraction.
+
+    Returns
+    -------
+    float
+        The FRR, as a fraction.
+
+    Examples
+    --------
     >>> frr_at_far(genuine=[2, 4], impostor=[1, 3], far=0.4)
     0.5
     """
@@ -83,6 +150,20 @@ def frr_at_far(*, genuine: ArrayLike, impostor: ArrayLike, far: float) -> float:
 def far_at_frr(*, genuine: ArrayLike, impostor: ArrayLike, frr: float) -> float:
     """The lowest FAR of any one threshold whose FRR is at most ``frr``.
 
+    Parameters
+    ----------
+    genuine, impostor
+        Scores, higher for more alike, with NaN for a failed capture.
+    frr
+        The highest FRR allowed, as a fraction.
+
+    Returns
+    -------
+    float
+        The FAR, as a fraction.
+
+    Examples
+    --------
     >>> far_at_frr(genuine=[2, 4], impostor=[1, 3], frr=0)
     0.5
     """

@@ -5,7 +5,8 @@ from fusion.rules.cascade import Cascade
 from fusion.rules.custom import CustomRule
 from fusion.rules.decision_level import BehaviourKnowledgeSpace, WeightedVote
 from fusion.rules.hierarchy import Hierarchy
-from fusion.rules.score_level import Logistic, WeightedSum
+from fusion.rules.likelihood_ratio import LikelihoodRatio
+from fusion.rules.score_level import Logistic, ScoreLevelRule, WeightedSum
 from fusion.rules.sweep.curve import Curve, SweptCurve
 from fusion.rules.sweep.point import OperatingPoint
 from fusion.rules.thesis import method_a, method_b
@@ -19,10 +20,12 @@ __all__ = [
     "Curve",
     "CustomRule",
     "Hierarchy",
+    "LikelihoodRatio",
     "Logistic",
     "OperatingPoint",
     "Or",
     "Rule",
+    "ScoreLevelRule",
     "Single",
     "SweptCurve",
     "Tries",

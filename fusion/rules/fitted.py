@@ -1,27 +1,30 @@
 """Rules that learn how to fuse, always from other subjects than they are scored on."""
 
 import copy
-import zlib
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from fusion.errors import InputError
 from fusion.metrics.errors import Floats
-from fusion.rules.base import Decisions, Rule, Thresholds, accepts, checked_matchers
+from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
 from fusion.rules.sweep.counted import CountedRule
 from fusion.rules.sweep.counts import Counts
+from fusion.rules.training import FOLDS, Avoided, CrossFitting, TrainingSet, stacked
 from fusion.scores import ScoreTable, TableCache
+from fusion.scores.people import count_people
 
-FOLDS = 5
-Model = Callable[[Floats], Floats]
-"""From one row of scores a trial to one fused score a trial."""
+__all__ = ["FOLDS", "FittedRule", "Values"]
+
+Values = dict[str, Any]
+"""What one model has learnt, as plain JSON data."""
+EVERYONE: Avoided = frozenset()
 
 
-def deal(subjects: int, *, folds: int, seed: int) -> NDArray[np.intp]:
+def deal(subjects: int, *, folds: int, seed: int) -> Any:
     """A fold for each subject, as evenly as they go."""
     return np.random.default_rng(seed).permutation(subjects) % folds
 
@@ -29,8 +32,10 @@ def deal(subjects: int, *, folds: int, seed: int) -> NDArray[np.intp]:
 class FittedRule(CountedRule):
     """Fuses the matchers' scores into one, whose threshold is called ``fused``.
 
-    The subjects are dealt into five folds. A trial is fused by a model fitted without the folds
-    of its two subjects, and a trial between strangers by a model fitted on everyone.
+    The subjects are split at random into five folds. Each trial is fused by a model that was
+    fitted without the folds of its two subjects. Trials of new people are fused by the final
+    model, which is fitted on everyone. The folds' models are put on the final model's scale, so
+    that one threshold serves them all.
     """
 
     threshold_names = ("fused",)
@@ -38,43 +43,122 @@ class FittedRule(CountedRule):
     def __init__(self, *matchers: str, seed: int = 0) -> None:
         self.matchers = checked_matchers(matchers, at_least=2)
         self.seed = seed
-        self._training: ScoreTable | None = None
+        self._forget()
+
+    def _forget(self) -> None:
+        self._folds: CrossFitting | None = None
+        self._values: dict[Avoided, Values] = {}
+        self._anchors: dict[Avoided, Floats] = {}
+        self._fused = TableCache[Floats]()
+
+    @abstractmethod
+    def learn(self, training: TrainingSet) -> Values:
+        """Fit one model."""
+
+    @abstractmethod
+    def fuse(self, values: Values, scores: Floats) -> Floats:
+        """One model's fused score for each column of ``scores``, which has a row a matcher."""
+
+    def anchors(self, values: Values, training: TrainingSet) -> Floats:
+        """Rising fused scores that mean the same under every model, from its training set alone.
+
+        There are none where the models share a scale already, as log likelihood ratios do.
+        """
+        return np.empty(0)
+
+    def fit(self, scores: ScoreTable) -> Self:
+        """A copy of the rule that has learnt from ``scores`` alone, and keeps that fit.
+
+        Parameters
+        ----------
+        scores
+            Trials of five or more named subjects.
+
+        Returns
+        -------
+        FittedRule
+            Its ``sweep`` and ``measure`` apply the fit to any table. This rule is left as it was.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> fitted = fusion.Logistic("fingerprint", "ecg_svm").fit(fusion.read_scores("reference"))
+        >>> sorted(fitted.fitted_values)
+        ['intercept', 'lowest', 'weights']
+        """
+        if (people := count_people(scores)) < FOLDS:
+            raise InputError(
+                f"{self.label} learns from other subjects, and needs {FOLDS} or more people. These "
+                f"scores name {people or 'no subjects'}."
+            )
+        fitted = copy.copy(self)
+        fitted._forget()
+        fitted._folds = CrossFitting.of(scores, self.matchers, self.seed)
+        return fitted
+
+    def ready_for(self, scores: ScoreTable) -> Self:
+        return self if self._folds or self._values else self.fit(scores)
+
+    @property
+    def fitted_values(self) -> Values:
+        """What the final model has learnt, as plain data that :meth:`with_values` takes."""
+        return copy.deepcopy(self._values_without(EVERYONE))
+
+    @property
+    def fold_values(self) -> dict[tuple[int, int], Values]:
+        """What each pair of folds' model has learnt. They differ where the fit is uncertain."""
+        pairs = [(first, second) for second in range(FOLDS) for first in range(second)]
+        return {pair: copy.deepcopy(self._values_without(frozenset(pair))) for pair in pairs}
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A copy of the rule that fuses every trial with these fitted values.
+
+        Parameters
+        ----------
+        values
+            The ``fitted_values`` of a rule of the same kind, on the same matchers.
+
+        Returns
+        -------
+        FittedRule
+            It has no folds, so measure it only on people whom the values did not come from.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> rule = fusion.Logistic("a", "b").with_values(
+        ...     {"weights": {"a": 1, "b": 2}, "intercept": -4, "lowest": {"a": 0, "b": 0}})
+        >>> rule.columns(fusion.ScoreTable({"genuine": [True], "a": [3], "b": [5]}))
+        [array([9.])]
+        """
+        rebuilt = copy.copy(self)
+        rebuilt._forget()
+        rebuilt._values[EVERYONE] = copy.deepcopy(dict(values))
+        try:
+            tried = self.fuse(dict(values), np.zeros((len(self.matchers), 1)))
+            problem = None if np.isfinite(tried).all() else "they give no finite score"
+        except KeyError as error:
+            problem = f"{error} is missing"
+        except (TypeError, ValueError, IndexError, AttributeError) as error:
+            problem = str(error)
+        if problem:
+            raise InputError(f"These are not the fitted values of the {self.label}: {problem}.")
+        return rebuilt
 
     @property
     def column_names(self) -> tuple[str, ...]:
         return self.threshold_names
 
-    @abstractmethod
-    def learn(self, genuine: Floats, impostor: Floats, scores: ScoreTable) -> Model:
-        """Fit on the training trials, one row each. ``scores`` is there for its ``info``."""
-
-    def ready_for(self, scores: ScoreTable) -> Rule:
-        return self.fit(scores) if self._training is None else self
-
-    def fit(self, scores: ScoreTable) -> Rule:
-        if len(scores.subjects) < FOLDS:
-            raise InputError(f"{self.label} learns from other subjects, and needs {FOLDS} or more.")
-        fitted = copy.copy(self)
-        fitted._start_from(scores)
-        return fitted
-
-    def _start_from(self, scores: ScoreTable) -> None:
-        self._training = scores
-        self._fold = deal(len(scores.subjects), folds=FOLDS, seed=self.seed)
-        self._models: dict[frozenset[int], Model] = {}
-        self._fused: TableCache[Floats] = TableCache()
-
     def columns(self, scores: ScoreTable) -> list[Floats]:
-        if self._training is None:
-            raise InputError(f"{self.label} is not fitted yet. Call sweep or fit first.")
         if scores not in self._fused:
-            first, second = self._folds_to_avoid(scores, self._training)
-            pair = (first + 1) * (FOLDS + 1) + second + 1
-            rows, fused = self._rows(scores), np.empty(len(scores))
-            for code in np.flatnonzero(np.bincount(pair)):
-                avoided = frozenset(int(fold) - 1 for fold in divmod(code, FOLDS + 1)) - {-1}
-                fused[pair == code] = self._model(avoided, self._training)(rows[pair == code])
-            fused[np.isnan(rows).all(axis=1)] = np.nan
+            columns = stacked(scores, self.matchers)
+            if self._folds:
+                fused = np.empty(len(scores))
+                for avoided, rows in self._folds.rows_by_folds(scores):
+                    fused[rows] = self._fuse_without(avoided, columns.take(rows, axis=1))
+            else:
+                fused = self._fuse_without(EVERYONE, columns)
+            fused[np.isnan(columns).all(axis=0)] = np.nan
             self._fused[scores] = fused
         return [self._fused[scores]]
 
@@ -84,33 +168,65 @@ class FittedRule(CountedRule):
     def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
         return counts.at_least({0: setting[0]})
 
-    def _rows(self, scores: ScoreTable) -> Floats:
-        return np.column_stack([scores[matcher] for matcher in self.matchers])
+    def by_matcher(self, numbers: ArrayLike) -> dict[str, float]:
+        return dict(zip(self.matchers, np.asarray(numbers, dtype=float).tolist(), strict=True))
 
-    def _folds_to_avoid(self, scores: ScoreTable, training: ScoreTable) -> tuple[Any, Any]:
-        """The folds of each trial's two subjects, with -1 for someone outside the training set."""
-        fold_of = dict(zip(training.subjects, self._fold, strict=True))
-        folds = np.array([fold_of.get(subject, -1) for subject in scores.subjects])
-        first, second = folds[scores.reference_codes], folds[scores.probe_codes]
-        # Genuine trials lie within one fold. Were they to get models of their own, a model's
-        # quirks would give them away, so each borrows that of a pair of folds, by its probe's name.
-        same = np.flatnonzero((first == second) & (first >= 0))
-        names = scores.trials.get("probe", scores.trials["probe_subject"]).iloc[same]
-        codes, distinct = names.factorize(use_na_sentinel=False)
-        lots = np.array([zlib.crc32(str(name).encode()) for name in distinct], dtype=np.int64)
-        lot = lots[codes] + scores.reference_codes[same]
-        second[same] = (first[same] + 1 + lot % (FOLDS - 1)) % FOLDS
-        return first, second
+    def in_order(self, by_matcher: Mapping[str, float]) -> Floats:
+        return np.array([float(by_matcher[matcher]) for matcher in self.matchers])
 
-    def _model(self, avoided: frozenset[int], training: ScoreTable) -> Model:
-        if avoided not in self._models:
-            free = ~np.isin(self._fold, list(avoided))
-            usable = free[training.reference_codes] & free[training.probe_codes]
-            rows = self._rows(training)
-            genuine, impostor = (
-                rows[usable & kind] for kind in (training.is_genuine, training.is_impostor)
+    def _fuse_without(self, avoided: Avoided, columns: Floats) -> Floats:
+        fused = self.fuse(self._values_without(avoided), columns)
+        if avoided == EVERYONE or not (own := self._anchors_without(avoided)).size:
+            return fused
+        return _rescaled(fused, own, self._anchors_without(EVERYONE))
+
+    def _values_without(self, avoided: Avoided) -> Values:
+        if avoided not in self._values:
+            self._values[avoided] = self.learn(self._training_set(avoided))
+        return self._values[avoided]
+
+    def _anchors_without(self, avoided: Avoided) -> Floats:
+        if avoided not in self._anchors:
+            values = self._values_without(avoided)
+            self._anchors[avoided] = self.anchors(values, self._training_set(avoided))
+        return self._anchors[avoided]
+
+    def _training_set(self, avoided: Avoided) -> TrainingSet:
+        if self._folds is None:
+            raise InputError(
+                f"{self.label} is not fitted on a table. Use the rule that fit returns, or the "
+                "rule of a curve."
             )
-            if not len(genuine) or not len(impostor):
-                raise InputError(f"{self.label} has too few other subjects' trials to learn from.")
-            self._models[avoided] = self.learn(genuine, impostor, training)
-        return self._models[avoided]
+        training = self._folds.training_set(avoided)
+        if not training.genuine.size or not training.impostor.size:
+            raise InputError(f"{self.label} has too few other subjects' trials to learn from.")
+        return training
+
+
+def _rescaled(fused: Floats, own: Floats, final: Floats) -> Floats:
+    """Map one model's anchors to the final model's, with straight lines between and beyond them."""
+    own, first = np.unique(own, return_index=True)
+    final = final[first]
+    if final[0] == final[-1]:
+        return fused - own[0] + final[0]
+    slope = (final[-1] - final[0]) / (own[-1] - own[0])
+    return np.interp(fused, own, final) + slope * (fused - fused.clip(own[0], own[-1]))
+
+
+def checked_weights(weights: Mapping[str, float] | None, matchers: Sequence[str]) -> Floats | None:
+    if weights is None:
+        return None
+    given = np.array([weights.get(matcher, np.nan) for matcher in matchers], dtype=float)
+    usable = np.isfinite(given).all() and given.min() >= 0 and given.any()
+    if set(weights) != set(matchers) or not usable:
+        raise InputError(f"Give a weight of 0 or more, not all 0, to each of {list(matchers)}.")
+    return given
+
+
+def weights_in_label(weights: Floats | None) -> str:
+    return "" if weights is None else f" (weights {', '.join(f'{w:.10g}' for w in weights)})"
+
+
+def weighted_sum(weights: Floats, scores: ArrayLike) -> Floats:
+    """Unlike a matrix product, this rounds a trial alike whatever other trials come with it."""
+    return sum(weight * row for weight, row in zip(weights, np.asarray(scores), strict=True))

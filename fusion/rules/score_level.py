@@ -1,36 +1,52 @@
-"""Score-level baselines. A failed capture counts as that matcher's lowest training score."""
+"""Linear fusion of scores. A failed capture counts as that matcher's lowest training score."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from fusion.errors import InputError, unknown_name
-from fusion.metrics.errors import Floats, error_counts
-from fusion.metrics.hull import crossing, hull_of_rates
-from fusion.rules.fitted import FittedRule, Model
-from fusion.scores import ScoreTable
+from fusion.errors import unknown_name
+from fusion.metrics.errors import Floats
+from fusion.rules.fitted import FittedRule, Values, checked_weights, weighted_sum, weights_in_label
+from fusion.rules.regression import balanced_logistic_regression
+from fusion.rules.training import TrainingSet, fill_failures
 
 NORMALISATIONS = ("min-max", "z", "tanh")
-DECIMALS = 6  # beyond them, models differ only by where their solver stopped
 TANH_SLOPE = 0.01
-MOST_TRAINING_IMPOSTORS = 20_000
+ANCHOR_QUANTILES = (0.5, 0.99)  # of the impostor scores: their bulk, and where thresholds lie
+DECIMALS = 6  # of a log likelihood ratio: beyond them, models differ by where their solver stopped
 
 
-class WeightedSum(FittedRule):
+class ScoreLevelRule(FittedRule):
+    """A fitted rule that fuses the scores themselves, where others fuse decisions."""
+
+
+class WeightedSum(ScoreLevelRule):
     """A weighted sum of normalised scores (Jain, Nandakumar and Ross, 2005).
 
     Parameters
     ----------
+    matchers
+        Two or more. All of them are captured in every trial.
     normalisation
         "min-max" or "z", over all training scores; or "tanh", by the genuine scores' mean and
-        deviation.
+        standard deviation.
     weights
         By matcher. The default is the inverse of each matcher's training EER.
+    seed
+        Chooses the folds of subjects.
+
+    Attributes
+    ----------
+    fitted_values
+        By matcher: the ``weights``, which add up to 1; the ``centre`` and ``spread`` that
+        normalise a score; and the ``lowest`` score, which stands in for a failed capture.
 
     Examples
     --------
     >>> WeightedSum("fingerprint", "ecg_svm", normalisation="z")
     <z sum of fingerprint, ecg_svm>
+    >>> WeightedSum("face", "voice", weights={"face": 3, "voice": 1})
+    <z sum of face, voice (weights 3, 1)>
     """
 
     def __init__(
@@ -48,32 +64,56 @@ class WeightedSum(FittedRule):
 
     @property
     def label(self) -> str:
-        return f"{self.normalisation} sum of {', '.join(self.matchers)}"
+        matchers = ", ".join(self.matchers)
+        return f"{self.normalisation} sum of {matchers}{weights_in_label(self.weights)}"
 
-    def learn(self, genuine: Floats, impostor: Floats, scores: ScoreTable) -> Model:
+    def learn(self, training: TrainingSet) -> Values:
         weights = self.weights
         if weights is None:
-            weights = 1 / (_eers(genuine, impostor) + 1 / len(genuine))
-        shares = weights / weights.sum()
-        fill = _filler(genuine, impostor)
-        sample = fill(genuine if self.normalisation == "tanh" else np.vstack([genuine, impostor]))
+            weights = 1 / (training.eers + 1 / training.genuine.shape[1])
         if self.normalisation == "min-max":
-            centre, spread = sample.min(axis=0), np.ptp(sample, axis=0)
+            centre, spread = training.lowest, training.highest - training.lowest
         else:
-            centre, spread = sample.mean(axis=0), sample.std(axis=0)
+            share = 1.0 if self.normalisation == "tanh" else training.genuine_share
+            centre, spread = training.moments(share)
+        return {
+            "weights": self.by_matcher(weights / weights.sum()),
+            "centre": self.by_matcher(centre),
+            "spread": self.by_matcher(np.where(spread > 0, spread, 1)),
+            "lowest": self.by_matcher(training.lowest),
+        }
 
-        def fuse(rows: Floats) -> Floats:
-            normalised = (fill(rows) - centre) / np.where(spread > 0, spread, 1)
-            if self.normalisation == "tanh":
-                normalised = (np.tanh(TANH_SLOPE * normalised) + 1) / 2
-            return (normalised * shares).sum(axis=1)
+    def fuse(self, values: Values, scores: Floats) -> Floats:
+        centre, spread = (self.in_order(values[key])[:, None] for key in ("centre", "spread"))
+        normalised = (fill_failures(scores, self.in_order(values["lowest"])) - centre) / spread
+        if self.normalisation == "tanh":
+            normalised = (np.tanh(TANH_SLOPE * normalised) + 1) / 2
+        return weighted_sum(self.in_order(values["weights"]), normalised)
 
-        return fuse
+    def anchors(self, values: Values, training: TrainingSet) -> Floats:
+        return np.quantile(self.fuse(values, training.impostor), ANCHOR_QUANTILES)
 
 
-class Logistic(FittedRule):
-    """Logistic regression with the two kinds of trial weighted equally: a log likelihood ratio.
+class Logistic(ScoreLevelRule):
+    """Logistic regression with genuine and impostor trials weighted equally.
 
+    The fused score is a natural-log likelihood ratio that is linear in the scores.
+
+    Parameters
+    ----------
+    matchers
+        Two or more. All of them are captured in every trial.
+    seed
+        Chooses the folds of subjects.
+
+    Attributes
+    ----------
+    fitted_values
+        The ``weights`` of the raw scores, the ``intercept``, and each matcher's ``lowest`` score,
+        which stands in for a failed capture.
+
+    Examples
+    --------
     >>> Logistic("fingerprint", "ecg_svm")
     <logistic regression on fingerprint, ecg_svm>
     """
@@ -84,37 +124,18 @@ class Logistic(FittedRule):
     def label(self) -> str:
         return f"logistic regression on {', '.join(self.matchers)}"
 
-    def learn(self, genuine: Floats, impostor: Floats, scores: ScoreTable) -> Model:
-        from sklearn.linear_model import LogisticRegression
-        from sklearn.pipeline import make_pipeline
-        from sklearn.preprocessing import StandardScaler
+    def learn(self, training: TrainingSet) -> Values:
+        centre, spread = training.moments(training.genuine_share)
+        spread = np.where(spread > 0, spread, np.inf)
+        genuine, impostor = ((s - centre[:, None]) / spread[:, None] for s in training.filled)
+        weights, intercept = balanced_logistic_regression(genuine=genuine, impostor=impostor)
+        return {
+            "weights": self.by_matcher(weights / spread),
+            "intercept": float(intercept - weights @ (centre / spread)),
+            "lowest": self.by_matcher(training.lowest),
+        }
 
-        fill = _filler(genuine, impostor)
-        if len(impostor) > MOST_TRAINING_IMPOSTORS:
-            random = np.random.default_rng(self.seed)
-            impostor = random.choice(impostor, MOST_TRAINING_IMPOSTORS, replace=False)
-        regression = LogisticRegression(class_weight="balanced", tol=1e-8, max_iter=500)
-        model = make_pipeline(StandardScaler(), regression)
-        is_genuine = np.arange(len(genuine) + len(impostor)) < len(genuine)
-        model.fit(fill(np.vstack([genuine, impostor])), is_genuine)
-        return lambda rows: model.decision_function(fill(rows)).round(DECIMALS)
-
-
-def checked_weights(weights: Mapping[str, float] | None, matchers: Sequence[str]) -> Floats | None:
-    if weights is None:
-        return None
-    if set(weights) != set(matchers) or min(weights.values()) < 0 or not any(weights.values()):
-        raise InputError(f"Give a weight of 0 or more, not all 0, to each of {list(matchers)}.")
-    return np.array([weights[matcher] for matcher in matchers], dtype=float)
-
-
-def _filler(genuine: Floats, impostor: Floats) -> Callable[[Floats], Floats]:
-    lowest = np.nan_to_num(np.fmin(np.fmin.reduce(genuine), np.fmin.reduce(impostor)))
-    return lambda rows: np.where(np.isnan(rows), lowest, rows)
-
-
-def _eers(genuine: Floats, impostor: Floats) -> Floats:
-    counts = [
-        error_counts(genuine=g, impostor=i) for g, i in zip(genuine.T, impostor.T, strict=True)
-    ]
-    return np.array([crossing(*hull_of_rates(each.far, each.frr)).rate for each in counts])
+    def fuse(self, values: Values, scores: Floats) -> Floats:
+        filled = fill_failures(scores, self.in_order(values["lowest"]))
+        fused = weighted_sum(self.in_order(values["weights"]), filled) + values["intercept"]
+        return fused.round(DECIMALS)

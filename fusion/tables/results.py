@@ -9,6 +9,7 @@ from fusion import metrics
 from fusion.evaluation.result import Evaluation, System
 from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
 from fusion.rules import Cascade, Single
+from fusion.tables.failures import failures
 from fusion.tables.point_cells import cost_cells, error_cells, spoof_cells, thresholds_cell
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
 
@@ -256,6 +257,7 @@ TABLES: dict[str, Callable[[Evaluation], Table]] = {
         differences,
         pairings,
         matchers,
+        failures,
         own_decisions,
         subjects,
     )

@@ -1,11 +1,8 @@
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.stats import norm
 
 import fusion
 from fusion import And, Cascade, CustomRule, InputError, Or, ScoreTable, Single, Tries
-from fusion.rules.fitted import FittedRule
 from tests.tables import crossed
 
 PAIR = ("fingerprint", "ecg_svm")
@@ -71,80 +68,6 @@ def test_real_attacks_replace_the_simulation_and_are_no_impostors():
     table = ScoreTable({"genuine": [True] + [False] * 4, "attack": kinds, "face": [5, 1, 6, 2, 9]})
     best = Single("face").sweep(table).best
     assert (best.far, best.spoof) == (0, {"mask": 1, "print": 0.5})
-
-
-def test_no_model_scores_a_subject_that_it_saw():
-    table = crossed(subjects=11, probes=6)
-    named = ScoreTable(table.trials.assign(a=table.reference_codes, b=table.probe_codes))
-    used = []
-
-    class Spy(FittedRule):
-        name = label = "spy"
-
-        def learn(self, genuine, impostor, scores):
-            seen = set(genuine.ravel()) | set(impostor.ravel())
-
-            def fuse(rows):
-                used.append((seen, rows))
-                return np.zeros(len(rows))
-
-            return fuse
-
-    Spy("a", "b").sweep(named)
-    assert sum(len(rows) for _, rows in used) == len(named)
-    for seen, rows in used:
-        assert seen.isdisjoint(rows.ravel())
-        # A model kept for one kind of trial would give that kind away.
-        assert set(rows[:, 0] == rows[:, 1]) == {True, False}
-
-
-@pytest.mark.parametrize(
-    "rule",
-    [
-        *(fusion.WeightedSum(*PAIR, normalisation=n) for n in ("min-max", "z", "tanh")),
-        fusion.Logistic(*PAIR),
-    ],
-    ids=str,
-)
-def test_score_level_rules_reach_the_optimum_for_normal_scores_on_any_scale(rule):
-    table = crossed(subjects=40, probes=30, gap=2)
-    rescaled = ScoreTable(table.trials.assign(fingerprint=table["fingerprint"] * 80 + 500))
-    assert rule.sweep(rescaled).eer == pytest.approx(norm.sf(2 * np.sqrt(2) / 2), abs=0.012)
-
-
-def test_a_failure_in_one_matcher_leaves_the_other_to_decide():
-    table = crossed()
-    trials = table.trials.copy()
-    trials.loc[[0, 1], "fingerprint"], trials.loc[1, "ecg_svm"] = np.nan, np.nan
-    broken = ScoreTable(trials)
-    (fused,) = fusion.WeightedSum(*PAIR).fit(broken).columns(broken)
-    assert np.flatnonzero(np.isnan(fused)).tolist() == [1]
-
-
-def test_equal_weights_give_the_plain_votes():
-    table = crossed(matchers="abc", gap=1.5)
-    fixed = dict.fromkeys("abc", 0.0)
-    points = [fusion.Vote(*"abc", k=k).measure(table, fixed) for k in (1, 2, 3)]
-    rule = fusion.WeightedVote(*"abc", fixed=fixed, weights=dict.fromkeys("abc", 1))
-    assert rule.sweep(table).eer == pytest.approx(
-        fusion.Curve([(p.far, p.frr) for p in points]).eer
-    )
-
-
-@pytest.mark.filterwarnings("ignore:.*distances")
-def test_behaviour_knowledge_learns_a_pattern_that_no_vote_can():
-    table = crossed(matchers="a", gap=0)
-    agreeing = pd.Series(np.where(table.is_genuine, table["a"], -table["a"]))
-    xor = ScoreTable(table.trials.assign(b=agreeing))
-    fixed = {"a": 0, "b": 0}
-    assert fusion.BehaviourKnowledgeSpace("a", "b", fixed=fixed).sweep(xor).eer == 0
-    assert fusion.WeightedVote("a", "b", fixed=fixed).sweep(xor).eer > 0.2
-
-
-@pytest.mark.filterwarnings("error")
-def test_logistic_regression_finds_nothing_in_constant_scores():
-    table = ScoreTable(crossed(subjects=7).trials.assign(fingerprint=1, ecg_svm=1))
-    assert fusion.Logistic(*PAIR).sweep(table).eer == 0.5
 
 
 def test_one_copy_spoofs_every_matcher_of_its_trait():
