@@ -29,6 +29,7 @@ from .rules import method_a as method_a
 from .rules import method_b as method_b
 from .scores import MatcherInfo as MatcherInfo
 from .scores import ScoreTable as ScoreTable
+from .scores import all_pairings as all_pairings
 from .scores import read_scores as read_scores
 from .scores import write_scores as write_scores
 

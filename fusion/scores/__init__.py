@@ -1,8 +1,26 @@
 """The score table and its file formats."""
 
+from fusion.scores.derived import DerivedTable, Origin
 from fusion.scores.formats.common import MATCHERS_AT_MAX_TRIALS, MAX_TRIALS
 from fusion.scores.matcher_info import MatcherInfo
 from fusion.scores.names import guard, stem
+from fusion.scores.pairings import (
+    AllPairings,
+    Scores,
+    all_pairings,
+    as_scores,
+    count_trials,
+    tables_of,
+)
+from fusion.scores.people import (
+    count_people,
+    fold_pairs,
+    own_folds,
+    participants,
+    people_note,
+    person_codes,
+    split_into_folds,
+)
 from fusion.scores.reading import read_scores
 from fusion.scores.shipped import shipped_studies
 from fusion.scores.sources import ScoreSource, as_table
@@ -16,19 +34,34 @@ __all__ = [
     "LABEL_COLUMNS",
     "MATCHERS_AT_MAX_TRIALS",
     "MAX_TRIALS",
+    "AllPairings",
+    "DerivedTable",
     "MatcherInfo",
+    "Origin",
     "ScoreSource",
     "ScoreTable",
+    "Scores",
     "StudyRecord",
     "TableCache",
+    "all_pairings",
+    "as_scores",
     "as_table",
     "content_hash",
+    "count_people",
+    "count_trials",
     "ending_of",
+    "fold_pairs",
     "guard",
+    "own_folds",
+    "participants",
+    "people_note",
+    "person_codes",
     "read_scores",
     "read_study_file",
     "shipped_studies",
+    "split_into_folds",
     "stem",
     "study_path",
+    "tables_of",
     "write_scores",
 ]

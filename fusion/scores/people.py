@@ -5,6 +5,7 @@ Several subjects can be one person, as the fingers of a hand are. The study reco
 """
 
 import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,11 @@ class Participants(NamedTuple):
     probe: Codes
 
 
-def person_codes(scores: ScoreTable) -> Codes:
-    """Number each subject's person. Subjects who share a person in any trait share a number."""
+def person_codes(scores: ScoreTable, matchers: Sequence[str] = ()) -> Codes:
+    """Number each subject's person, by the traits of these matchers or else by every trait."""
     subjects = scores.subjects
     codes = np.arange(len(subjects))
-    for trait in dict.fromkeys(info.trait for info in scores.info.values()):
+    for trait in dict.fromkeys(scores.info[m].trait for m in matchers or scores.matchers):
         person_of = scores.study.people.get(trait, {})
         first_of: dict[str, int] = {}
         for position, subject in enumerate(subjects):
@@ -55,6 +56,18 @@ def participants(scores: ScoreTable) -> list[Participants]:
         ]
     person = person_codes(scores)
     return [Participants(scores, person[scores.reference_codes], person[scores.probe_codes])]
+
+
+def people_note(scores: ScoreTable) -> str | None:
+    """A sentence for a table in which some subjects are one person."""
+    if not scores.has_subjects or (people := count_people(scores)) == len(scores.subjects):
+        return None
+    traits = dict.fromkeys(i.trait for i in scores.info.values() if i.trait in scores.study.people)
+    return (
+        f"The {len(scores.subjects):,} {' and '.join(traits)} subjects come from {people:,} "
+        f"{'person' if people == 1 else 'people'}. Intervals and folds keep each person's "
+        "subjects together."
+    )
 
 
 def split_into_folds(people: int, *, folds: int, seed: int | np.random.Generator) -> Codes:

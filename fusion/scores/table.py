@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,7 @@ class ScoreTable:
         self._info = {m: known.get(m) or MatcherInfo.from_name(m) for m in self._checked.scores}
 
     @property
-    def revision(self) -> object:
+    def revision(self) -> "_Revision":
         """A key for cached values: another object after each edit of the trials or the info."""
         if self.info != self._revision.info:
             self._revision = _Revision(self._info)
@@ -217,6 +218,7 @@ class ScoreTable:
 class _Revision:
     def __init__(self, info: Mapping[str, MatcherInfo]) -> None:
         self.info = dict(info)
+        self.cached: WeakKeyDictionary[object, Any] = WeakKeyDictionary()
 
 
 class _CheckedTrials:

@@ -1,7 +1,6 @@
 """Values computed from score tables."""
 
 from typing import Generic, TypeVar
-from weakref import WeakKeyDictionary
 
 from fusion.scores.table import ScoreTable
 
@@ -20,20 +19,15 @@ class TableCache(Generic[_Value]):
     False
     """
 
-    def __init__(self) -> None:
-        self._values: WeakKeyDictionary[object, _Value] = WeakKeyDictionary()
-
+    # The table holds the values, so a value may refer to its table and still be collected.
     def __contains__(self, table: ScoreTable) -> bool:
-        return table.revision in self._values
+        return self in table.revision.cached
 
     def __getitem__(self, table: ScoreTable) -> _Value:
-        return self._values[table.revision]
+        return table.revision.cached[self]
 
     def __setitem__(self, table: ScoreTable, value: _Value) -> None:
-        self._values[table.revision] = value
+        table.revision.cached[self] = value
 
     def get(self, table: ScoreTable, default: _Value) -> _Value:
-        return self._values.get(table.revision, default)
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return type(self), ()
+        return table.revision.cached.get(self, default)
