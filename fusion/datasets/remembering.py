@@ -3,14 +3,9 @@
 import json
 from collections.abc import Callable
 from functools import cache as memoise
-from pathlib import Path
 from typing import Any
 
-from fusion.execution import cache
-from fusion.files import sha256_of
-
-_ROOT = Path(__file__).parents[2]
-_READERS = ("fusion/datasets", "fusion/textfiles", "fusion/ecg", "nbis_wrappers")
+from fusion.execution import cache, workbench_digest
 
 
 def remembered(compute: Callable[[], Any], *inputs: object) -> Any:
@@ -24,5 +19,4 @@ def remembered(compute: Callable[[], Any], *inputs: object) -> Any:
 
 @memoise
 def _code() -> str:
-    files = (file for folder in _READERS for file in sorted((_ROOT / folder).rglob("[!.]*.py")))
-    return cache.key_of([sha256_of(file) for file in files])
+    return workbench_digest()

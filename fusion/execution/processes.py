@@ -61,8 +61,8 @@ class ProcessPool:
         except _ProcessLost as lost:
             raise InputError(
                 f"A worker {lost}, on both tries. Finished work is in the cache, and the same "
-                "command resumes from there. Take that input out, try the other --nbis-backend "
-                "for a fingerprint, or use fewer --workers if memory ran out."
+                "command resumes from there. Take that input out, try another back end if the "
+                "job has one, or use fewer --workers if memory ran out."
             ) from None
 
     def stop(self) -> None:

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
-from typing import Any
+from typing import Any, Self
 
 from fusion.execution import cache, pickling
 from fusion.execution.cluster import Cluster
@@ -46,14 +46,27 @@ class Job:
 Keep = Callable[[Job, list[bytes]], None]
 
 
-@dataclass(frozen=True)
 class Workers:
-    """``count`` processes, or one a core. They are reused for as long as ``code`` is the same."""
+    """``count`` processes, or one a core, or else the workers of the Dask ``scheduler``.
 
-    count: int | None
-    progress: bool
-    code: str
-    cluster: Cluster | None = None
+    Processes are reused for as long as ``code`` is the same. Leaving a ``with`` block leaves the
+    cluster.
+    """
+
+    def __init__(
+        self, code: str, *, count: int | None, scheduler: str | None, progress: bool
+    ) -> None:
+        self.code = code
+        self.count = count
+        self.cluster = None if scheduler is None else Cluster(scheduler)
+        self.progress = progress
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.cluster:
+            self.cluster.close()
 
     def concurrency(self) -> int:
         """How many jobs run side by side."""

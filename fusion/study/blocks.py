@@ -61,6 +61,21 @@ def cut_blocks(
     ]
 
 
+def enrolling_only(enrolled: Sequence[str], blocks: Sequence[Block]) -> list[Block]:
+    """The blocks with only these people as references, who enrol in the order given."""
+
+    def among(people: People) -> People:
+        return tuple(sorted(places.keys() & people, key=places.__getitem__))
+
+    places = {person: place for place, person in enumerate(enrolled)}
+    kept = []
+    for block in blocks:
+        trials = [(among(references), probers) for references, probers in block.trials]
+        if trials := [group for group in trials if group[0]]:
+            kept.append(Block(block.training, among(block.enrolled), tuple(trials)))
+    return kept
+
+
 def _groups(people: People, size: int) -> list[People]:
     size = max(size, 1)
     return [people[start : start + size] for start in range(0, len(people), size)]

@@ -1,9 +1,7 @@
 """The account of a study that travels with its scores: plain JSON, the same on every machine."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,7 @@ from fusion.datasets.images import with_assumed_ppi
 from fusion.datasets.notes import notes_on
 from fusion.matchers import Matcher
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
-from fusion.study.code_digest import is_built_in
+from fusion.study.matchers import describe_matcher
 from fusion.study.plan import Plan
 from fusion.study.scoring import Outcome
 
@@ -22,7 +20,7 @@ def describe(
 ) -> dict[str, Any]:
     synthetic = all(dataset.synthetic for dataset in plan.datasets.values())
     names = " with ".join(dict.fromkeys(dataset.name for dataset in plan.datasets.values()))
-    described = {matcher.name: _matcher(matcher) for matcher in matchers}
+    described = {matcher.name: describe_matcher(matcher) for matcher in matchers}
     nbis = described["fingerprint"]["settings"] if "fingerprint" in described else {}
     return {
         "title": "synthetic cohort" if synthetic else names,
@@ -109,25 +107,3 @@ def _capture(capture: Capture) -> dict[str, Any]:
         return {"input": capture.name}
     seconds = round(capture.seconds, 6)
     return {"input": capture.name, "start": capture.start, "stop": capture.stop, "seconds": seconds}
-
-
-def _matcher(matcher: Matcher) -> dict[str, Any]:
-    built_in = type(matcher).__module__.rpartition(".")[2] if is_built_in(matcher) else None
-    return {"trait": matcher.trait, "built_in": built_in, "settings": _plain(matcher.settings())}
-
-
-def _plain(value: Any) -> Any:
-    """A setting as JSON. What JSON cannot hold is named, without a folder or an address."""
-    if isinstance(value, np.generic | np.ndarray):
-        return _plain(value.tolist())
-    if isinstance(value, PurePath) or (isinstance(value, str) and PurePath(value).is_absolute()):
-        return {"not_stored": PurePath(value).name}
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"not_stored": str(value)}
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return {"not_stored": getattr(value, "__qualname__", type(value).__qualname__)}

@@ -13,21 +13,26 @@ from numpy.typing import NDArray
 from fusion.errors import InputError
 from fusion.execution import pickling, step
 from fusion.matchers import Matcher, for_several_records
-from fusion.study.captures import Capture
+from fusion.study.transforms import Readable
 from nbis_wrappers import Image, NbisError
 
-#: A reference, and the numbers of the probes that meet it.
+#: A reference, and the numbers of the probes that are compared with it.
 Comparisons = tuple[str, NDArray[np.int64]]
 
 
 @dataclass(frozen=True)
 class PickledMatcher:
-    """A matcher on its way to a worker. A small call that outlasts ``timeout`` seconds hangs."""
+    """A matcher on its way to a worker.
+
+    A small call that outlasts ``timeout`` seconds has hung. ``score_shape`` is that of one trial's
+    result: a single number, unless the matcher fills several columns.
+    """
 
     name: str
     digest: str
     pickled: bytes
     timeout: float | None
+    score_shape: tuple[int, ...] = ()
 
     def seconds(self, extra: float) -> float | None:
         return None if self.timeout is None else self.timeout * (1 + extra)
@@ -41,7 +46,7 @@ class Loaded:
     content: Any
 
     @classmethod
-    def of(cls, capture: Capture, matcher: str) -> "Loaded":
+    def of(cls, capture: Readable, matcher: str) -> "Loaded":
         with _naming(capture.name, matcher):
             return cls(capture.name, capture.read())
 
@@ -57,7 +62,7 @@ class Scored(NamedTuple):
     failed_probes: list[int]
 
 
-def extract(copy: PickledMatcher, captures: Sequence[Capture | Loaded]) -> list[bytes]:
+def extract(copy: PickledMatcher, captures: Sequence[Readable | Loaded]) -> list[bytes]:
     return [pickling.dumps(_features(copy, capture)) for capture in captures]
 
 
@@ -84,7 +89,7 @@ def score(
     for reference, numbers in comparisons:
         met = [probes[number] for number in numbers.tolist()]
         with step(f"scoring {copy.name} against {reference}", copy.seconds(len(met) / 200)):
-            result.scores.append(_compare(matcher, templates.get(reference), met))
+            result.scores.append(_compare(matcher, templates.get(reference), met, copy.score_shape))
     return [pickle.dumps(result)]
 
 
@@ -105,7 +110,7 @@ def _extractor(copy: PickledMatcher) -> Matcher:
     return for_several_records(pickle.loads(copy.pickled))
 
 
-def _features(copy: PickledMatcher, capture: Capture | Loaded) -> Any:
+def _features(copy: PickledMatcher, capture: Readable | Loaded) -> Any:
     with _naming(capture.name, copy.name):
         with step(f"reading {capture.name}"):
             matcher, content = _extractor(copy), capture.read()
@@ -125,12 +130,14 @@ def _naming(capture: str, matcher: str) -> Iterator[None]:
         raise
 
 
-def _compare(matcher: Matcher, template: Any, probes: list[Any]) -> NDArray[np.float64]:
-    column = np.full(len(probes), np.nan)
+def _compare(
+    matcher: Matcher, template: Any, probes: list[Any], width: tuple[int, ...]
+) -> NDArray[np.float64]:
+    column = np.full((len(probes), *width), np.nan)
     rows = [row for row, probe in enumerate(probes) if probe is not None]
     if template is not None and rows:
         scores = np.asarray(matcher.score(template, captured(probes)), dtype=float)
-        if scores.shape != (len(rows),):
+        if scores.shape != (len(rows), *width):
             raise InputError(
                 f"{matcher.name}.score returned an array of shape {scores.shape} for "
                 f"{len(rows)} probes. Return one score for each probe."

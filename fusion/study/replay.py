@@ -1,23 +1,32 @@
 """From the account of a study back to its captures and scores."""
 
-import inspect
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from fusion.datasets import Dataset, Recording, find_impressions, find_recordings
+from fusion.datasets import (
+    Dataset,
+    EcgSource,
+    ImageSource,
+    Recording,
+    as_impressions,
+    as_recordings,
+)
+from fusion.datasets.in_memory import IN_MEMORY
 from fusion.datasets.locating import is_public_name
 from fusion.errors import InputError, first_few
 from fusion.files import PathLike, data_folder
-from fusion.matchers import Matcher, create
+from fusion.matchers import Matcher
 from fusion.scores import ScoreTable, read_study_file
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
+from fusion.study.matchers import as_ecg_matchers, recorded_matcher
 from fusion.study.plan import Plan, Reading
 from fusion.study.protocol import Protocol
-from fusion.study.runner import as_ecg_matchers, cohort_for, score_plan
+from fusion.study.runner import cohort_for, score_plan
+from fusion.study.transforms import Transform, recorded_transforms
 from nbis_wrappers import Minutiae
 
 Study = Mapping[str, Any]
@@ -26,9 +35,10 @@ Study = Mapping[str, Any]
 def rescore(
     study_file: PathLike | ScoreTable,
     *,
-    ecg: PathLike | Sequence[PathLike] | None = None,
-    fingerprints: PathLike | None = None,
+    ecg: EcgSource | None = None,
+    fingerprints: ImageSource | None = None,
     ecg_matchers: Iterable[str | Matcher] = (),
+    transform: Transform | Mapping[str, Transform] | None = None,
     nbis_backend: str | None = None,
     allow_changed: bool = False,
     workers: int | None = None,
@@ -47,6 +57,8 @@ def rescore(
     ecg_matchers
         Each takes the place of the study's matcher of the same name, or else adds a column.
         Matchers that are not built in must be given here.
+    transform
+        In place of the recorded one. A transform that is not built in must be given here.
     nbis_backend
         By default the recorded one, since the scores depend on it.
     allow_changed
@@ -66,9 +78,10 @@ def rescore(
         if given and "ecg" not in study["data"]:
             raise InputError("This study has no ECG data. Leave out the ECG matchers.")
         matchers = {
-            name: given.get(name) or _recorded_matcher(name, recorded, nbis_backend)
+            name: given.get(name) or recorded_matcher(name, recorded, nbis_backend)
             for name, recorded in study["matchers"].items()
         }
+        transform = transform or recorded_transforms(study.get("transform", {}))
         datasets = {trait: _dataset(study, trait, folders[trait]) for trait in study["data"]}
         subjects: dict[str, dict[str, SubjectCaptures]] = {name: {} for name in study["subjects"]}
         for trait, dataset in datasets.items():
@@ -88,6 +101,8 @@ def rescore(
         plan,
         [*(matchers | given).values()],
         impostors=study.get("impostors"),
+        enrolled=study.get("enrolled"),
+        transform=transform,
         workers=workers,
         scheduler=scheduler,
         progress=progress,
@@ -97,8 +112,8 @@ def rescore(
 def enrolled_captures(
     study_file: PathLike | ScoreTable,
     *,
-    ecg: PathLike | Sequence[PathLike] | None = None,
-    fingerprints: PathLike | None = None,
+    ecg: EcgSource | None = None,
+    fingerprints: ImageSource | None = None,
     subject: str | None = None,
 ) -> dict[str, Any]:
     """Read what one subject enrolled with, to draw it.
@@ -172,19 +187,21 @@ def _as_read(study: Study) -> Reading:
 
 
 def _dataset(study: Study, trait: str, source: Any) -> Dataset[Any]:
-    if study["synthetic"]:
+    if study["synthetic"] and not isinstance(source, Dataset):
         recordings, images = cohort_for(Protocol(**study["protocol"]), study["seed"])
         return recordings if trait == "ecg" else images
     if source is None:
         data = study["data"][trait]
+        if data["name"] == IN_MEMORY:
+            raise InputError(f"The study's {trait} data was given in memory. Pass the same again.")
         found = [_in_data_folder(name, trait) for name in data.get("pooled", [data["name"]])]
         source = found if trait == "ecg" else found[0]
     how = _as_read(study)
     if trait == "ecg":
-        return find_recordings(
+        return as_recordings(
             source, lead=how.lead, sampling_rate=how.sampling_rate, ecg_units=how.ecg_units
         )
-    return find_impressions(source, ppi=how.ppi)
+    return as_impressions(source, ppi=how.ppi)
 
 
 def _in_data_folder(name: str, trait: str) -> Path:
@@ -238,23 +255,3 @@ def _excerpt(recorded: Study, source: Recording) -> Excerpt:
             f"{source.samples}. Restore the record and the study file."
         )
     return Excerpt(source, start, stop)
-
-
-def _recorded_matcher(name: str, recorded: Study, nbis_backend: str | None) -> Matcher:
-    method, settings = recorded["built_in"], recorded["settings"]
-    if method is None or any(isinstance(v, dict) and "not_stored" in v for v in settings.values()):
-        raise InputError(
-            f"The study's matcher {name!r} cannot be rebuilt from its file: it is not built in, "
-            "or has a setting that a file cannot hold. Pass it to rescore in ecg_matchers."
-        )
-    parameters = inspect.signature(type(create(method))).parameters
-    settings = {key: _as_tuples(value) for key, value in settings.items() if key in parameters}
-    if method == "fingerprint" and nbis_backend is not None:
-        settings["backend"] = nbis_backend
-    matcher = create(method, **settings)
-    matcher.name = name
-    return matcher
-
-
-def _as_tuples(value: Any) -> Any:
-    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value

@@ -1,22 +1,29 @@
 """Scoring a study: every probe against every reference, by every matcher."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from fusion.datasets import Dataset, find_impressions, find_recordings, synthetic_cohort
+from fusion.datasets import (
+    Dataset,
+    EcgSource,
+    ImageSource,
+    as_impressions,
+    as_recordings,
+    synthetic_cohort,
+)
 from fusion.datasets.pairing import check_pairing
 from fusion.errors import InputError
-from fusion.execution import Cluster
-from fusion.files import PathLike
 from fusion.matchers import Matcher, create
-from fusion.scores.table import LABEL_COLUMNS, MatcherInfo, ScoreTable
+from fusion.scores.table import MatcherInfo, ScoreTable
 from fusion.study.description import describe
+from fusion.study.matchers import as_ecg_matchers, column_names
 from fusion.study.plan import Plan, Reading, plan_study, warn_of_oddities
 from fusion.study.protocol import Protocol, whole_number
 from fusion.study.scoring import run_matchers
+from fusion.study.transforms import Transform, by_trait, describe_transforms
 from fusion.study.trials import Trials
 from nbis_wrappers import NbisError
 
@@ -25,8 +32,8 @@ _FINGERPRINT_SECONDS = 1.0
 
 def score_study(
     *,
-    ecg: PathLike | Sequence[PathLike] | None = None,
-    fingerprints: PathLike | None = None,
+    ecg: EcgSource | None = None,
+    fingerprints: ImageSource | None = None,
     ecg_matchers: Iterable[str | Matcher] = ("ecg_svm",),
     protocol: Protocol | None = None,
     seed: int = 0,
@@ -37,6 +44,8 @@ def score_study(
     pairing: str = "auto",
     nbis_backend: str | None = None,
     impostors: int | None = None,
+    enrolled: Iterable[str] | None = None,
+    transform: Transform | Mapping[str, Transform] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -47,7 +56,9 @@ def score_study(
     ----------
     ecg, fingerprints
         Each is a folder, a manifest or the name of a set in the data folder. A list of ECG sets is
-        pooled. With neither, the study runs on the synthetic cohort.
+        pooled. With neither, the study runs on the synthetic cohort. Data in memory is a dict from
+        each subject's name to a list of :class:`fusion.ecg.Ecg` records, or of
+        :class:`nbis_wrappers.Image` impressions, in the order in which they were taken.
     ecg_matchers
         Names of built-in matchers, or instances of :class:`fusion.matchers.Matcher`.
     protocol
@@ -69,6 +80,13 @@ def score_study(
     impostors
         Each probe meets its own reference and this many others, drawn by the seed. Their scores are
         those of the full study. By default it meets everyone.
+    enrolled
+        The subjects who enrol, in that order. The others give probes only, and so are impostors
+        whom even a closed-set matcher has never seen. By default everyone enrols.
+    transform
+        A function that changes each capture before any matcher sees it, such as
+        :class:`fusion.datasets.BandNoise`. If it has a parameter ``seed``, it gets a repeatable one
+        of its own for each capture. A study of two traits takes a dict, like ``{"ecg": function}``.
     workers
         How many processes to use; by default one a core. The scores do not depend on it. With 1,
         ECG matchers run in this process, where a debugger can reach them.
@@ -99,13 +117,11 @@ def score_study(
     if ecg is None and fingerprints is None:
         recordings, images = cohort_for(protocol, seed)
     if ecg is not None:
-        recordings = find_recordings(
-            ecg, lead=lead, sampling_rate=sampling_rate, ecg_units=ecg_units
-        )
+        recordings = as_recordings(ecg, lead=lead, sampling_rate=sampling_rate, ecg_units=ecg_units)
         rate = None if sampling_rate is None else float(sampling_rate)
         reading = Reading(lead=lead, sampling_rate=rate, ecg_units=ecg_units)
     if fingerprints is not None:
-        images = find_impressions(fingerprints, ppi=ppi)
+        images = as_impressions(fingerprints, ppi=ppi)
         reading = replace(reading, ppi=None if ppi is None else float(ppi))
 
     matchers = [] if images is None else [create("fingerprint", backend=nbis_backend)]
@@ -114,10 +130,18 @@ def score_study(
         if not any(matcher.trait == "ecg" for matcher in matchers):
             raise InputError("There is ECG data and no ECG matcher. Name one, such as ecg_svm.")
     plan = plan_study(recordings, images, protocol, seed=seed, reading=reading, pairing=pairing)
-    Trials(plan, impostors).check_size(len(matchers))  # Before every file is read for its hash.
+    trials = Trials(plan, impostors, enrolled)
+    trials.check_size(len(matchers))  # Before every file is read for its hash.
     warn_of_oddities(plan)
     return score_plan(
-        plan, matchers, impostors=impostors, workers=workers, scheduler=scheduler, progress=progress
+        plan,
+        matchers,
+        impostors=impostors,
+        enrolled=trials.enrolled,
+        transform=transform,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
     )
 
 
@@ -128,30 +152,6 @@ def cohort_for(protocol: Protocol, seed: int) -> tuple[Dataset[Any], Dataset[Any
     return synthetic_cohort(seed=seed, seconds=max(needed, 300), impressions=impressions)
 
 
-def as_ecg_matchers(given: Iterable[str | Matcher]) -> list[Matcher]:
-    one_or_more = [given] if isinstance(given, str | Matcher | type) else given
-    matchers: list[Matcher] = []
-    for item in one_or_more:
-        matcher = create(item) if isinstance(item, str) else item
-        if not isinstance(matcher, Matcher):
-            raise InputError(
-                f"{item!r} is not a matcher. Give a name, or an instance of a subclass of "
-                "fusion.matchers.Matcher."
-            )
-        name = getattr(matcher, "name", None)
-        if matcher.trait != "ecg":
-            raise InputError(f"{name!r} is not an ECG matcher. Take it out of the ECG matchers.")
-        if not isinstance(name, str) or name in ("", "fingerprint", *LABEL_COLUMNS):
-            raise InputError(
-                f"{type(matcher).__name__} needs a name of its own for its column, not {name!r}. "
-                'Set one, like name = "ecg_mine".'
-            )
-        if any(name == other.name for other in matchers):
-            raise InputError(f"Two matchers are named {name!r}. Drop one, or set its name.")
-        matchers.append(matcher)
-    return matchers
-
-
 def score_plan(
     plan: Plan,
     matchers: Sequence[Matcher],
@@ -159,21 +159,26 @@ def score_plan(
     workers: int | None,
     progress: bool,
     impostors: int | None = None,
+    enrolled: Iterable[str] | None = None,
+    transform: Transform | Mapping[str, Transform] | None = None,
     scheduler: str | None = None,
 ) -> ScoreTable:
     count = None if workers is None else whole_number("workers", workers, least=1)
-    trials = Trials(plan, impostors)
-    trials.check_size(len(matchers))
-    cluster = None if scheduler is None else Cluster(scheduler)
+    trials = Trials(plan, impostors, enrolled)
+    trials.check_size(sum(len(column_names(matcher)) for matcher in matchers))
+    transforms = by_trait(transform, list(plan.datasets))
     try:
         outcomes = run_matchers(
-            plan, trials, matchers, workers=count, cluster=cluster, progress=progress
+            plan,
+            trials,
+            matchers,
+            transforms=transforms,
+            workers=count,
+            scheduler=scheduler,
+            progress=progress,
         )
     except NbisError as error:
         raise InputError(str(error)) from None
-    finally:
-        if cluster:
-            cluster.close()
 
     probe_subjects, probes = zip(*trials.probes, strict=True)
     columns = {
@@ -183,14 +188,16 @@ def score_plan(
         **{name: outcome.scores.ravel() for name, outcome in outcomes.items()},
     }
     info = {
-        matcher.name: MatcherInfo(
+        name: MatcherInfo(
             matcher.trait,
             seconds=plan.protocol.probe_seconds if matcher.trait == "ecg" else _FINGERPRINT_SECONDS,
             own_threshold=matcher.own_threshold,
             closed_set=matcher.closed_set,
         )
         for matcher in matchers
+        for name in column_names(matcher)
     }
-    return ScoreTable(
-        columns, info=info, study=describe(plan, matchers, outcomes, trials.impostors)
-    )
+    study = describe(plan, matchers, outcomes, trials.impostors)
+    extras = {"enrolled": trials.enrolled, "transform": describe_transforms(transforms)}
+    study |= {key: value for key, value in extras.items() if value}
+    return ScoreTable(columns, info=info, study=study)

@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.execution import Cluster, Job, Workers, cache, pickling
+from fusion.execution import Agreement, Job, Workers, cache, pickling
 from fusion.matchers import Matcher
 from fusion.study import jobs
-from fusion.study.agreement import Agreement
-from fusion.study.blocks import Block, People, cut_blocks
-from fusion.study.captures import Capture
-from fusion.study.code_digest import matcher_digest
+from fusion.study.blocks import Block, People, cut_blocks, enrolling_only
 from fusion.study.estimate import PEOPLE_TIMED, Estimate, Workload, extract_and_time
+from fusion.study.matchers import MultiMatcher, column_names, matcher_code, plain_settings
 from fusion.study.plan import Plan
+from fusion.study.transforms import Readable, Transform, transformed
 from fusion.study.trials import Indices, Trials
 
 # Above the limit of NIST's executables, whose own message says more. Other matchers have none,
@@ -43,59 +42,74 @@ def run_matchers(
     trials: Trials,
     matchers: Sequence[Matcher],
     *,
+    transforms: Mapping[str, Transform],
     workers: int | None,
-    cluster: Cluster | None,
+    scheduler: str | None,
     progress: bool,
 ) -> dict[str, Outcome]:
-    runs = [_Run(plan, trials, matcher, remote=cluster is not None) for matcher in matchers]
-    pool = Workers(workers, progress, cache.key_of([run.digest for run in runs]), cluster)
-    scored = _cached([key for run in runs for key in run.blocks])
+    """The outcome of each column of scores, by its name."""
+    remote = scheduler is not None
+    runs = [_Run(plan, trials, m, transforms.get(m.trait), remote=remote) for m in matchers]
+    code = cache.key_of([run.code.digest for run in runs])
+    scored = cache.load_all(key for run in runs for key in run.blocks)
     unfinished = [run for run in runs if not scored.keys() >= run.blocks.keys()]
+    features = cache.load_all(k for r in unfinished for keys in r.features.values() for k in keys)
 
-    features = _cached([k for run in unfinished for keys in run.features.values() for k in keys])
-    timed = PEOPLE_TIMED if progress else 0
-    estimate = Estimate(len(unfinished), pool.concurrency)
-    extraction = [run.timing_job(features, scored, estimate) for run in unfinished if timed]
-    extraction += [job for run in unfinished for job in run.extraction_jobs(features, skip=timed)]
-    features |= pool.run(extraction, "Extracting", "captures")
+    with Workers(code, count=workers, scheduler=scheduler, progress=progress) as pool:
+        timed = PEOPLE_TIMED if progress else 0
+        estimate = Estimate(len(unfinished), pool.concurrency)
+        extraction = [run.timing_job(features, scored, estimate) for run in unfinished if timed]
+        extraction += [j for run in unfinished for j in run.extraction_jobs(features, skip=timed)]
+        features |= pool.run(extraction, "Extracting", "captures")
 
-    matching = [job for run in unfinished for job in run.matching_jobs(features, scored)]
-    # The largest first, so that no core is left waiting for one at the end.
-    scored |= pool.run(sorted(matching, key=lambda job: -job.size), "Matching", "trials")
-    return {run.matcher.name: run.outcome(scored) for run in runs}
-
-
-def _cached(keys: list[str]) -> Entries:
-    return {key: entry for key in keys if (entry := cache.load(key)) is not None}
+        matching = [job for run in unfinished for job in run.matching_jobs(features, scored)]
+        # The largest first, so that no core is left waiting for one at the end.
+        scored |= pool.run(sorted(matching, key=lambda job: -job.size), "Matching", "trials")
+    return {name: outcome for run in runs for name, outcome in run.outcomes(scored)}
 
 
 class _Run:
-    """One matcher's work. It goes by donors, so another pairing of them reuses the cache.
+    """One matcher's work.
 
-    Probes are numbered through the donors in the order of their names.
+    It goes by the names that people have in their own data set, so another pairing of them reuses
+    the cache. Probes are numbered through the people in the order of those names.
     """
 
-    def __init__(self, plan: Plan, trials: Trials, matcher: Matcher, *, remote: bool) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        trials: Trials,
+        matcher: Matcher,
+        transform: Transform | None,
+        *,
+        remote: bool,
+    ) -> None:
         self.trials = trials
         self.matcher = matcher
         self.remote = remote
-        self.digest = matcher_digest(matcher)
-        donors = [subject[matcher.trait] for subject in plan.subjects.values()]
-        self.donors = {donor.name: donor for donor in donors}
-        self.columns = {name: column for column, name in enumerate(self.donors)}
+        people = {subject: own[matcher.trait] for subject, own in plan.subjects.items()}
+        readers = dict.fromkeys(map(type, plan.sources(matcher.trait)))
+        self.code = matcher_code(matcher, transform, *readers)
+        self.captures = {
+            person.name: [transformed(one, transform, plan.seed) for one in person.captures]
+            for person in people.values()
+        }
+        self.columns = {people[name].name: n for n, name in enumerate(trials.subjects)}
         self.features = {
-            name: [cache.key_of(self.digest, c.identity()) for c in self.donors[name].captures]
-            for name in sorted(self.donors)
+            name: [cache.key_of(self.code.digest, one.identity()) for one in self.captures[name]]
+            for name in sorted(self.captures)
         }
         self.probe_keys = [key for keys in self.features.values() for key in keys[1:]]
         ends = np.cumsum([len(keys) - 1 for keys in self.features.values()])
         self.numbers = dict(zip(self.features, np.split(np.arange(ends[-1]), ends), strict=False))
-        self.number_of_row = self._numbers_of(tuple(self.donors))
+        self.number_of_row = self._numbers_of(tuple(self.captures))
         self.row_of_number = np.argsort(self.number_of_row)
 
         inputs = cache.key_of(self.features)
-        share = trials.shape[1] / len(donors)
+        share = trials.shape[1] / len(trials.subjects)
         blocks = cut_blocks(matcher, tuple(self.features), trials.shape[0], plan.seed, share=share)
+        if trials.enrolled is not None:
+            blocks = enrolling_only([people[name].name for name in trials.enrolled], blocks)
         self.blocks = {self._key(inputs, block): block for block in blocks}
 
     def timing_job(self, known: Entries, scored: Entries, estimate: Estimate) -> Job:
@@ -120,7 +134,7 @@ class _Run:
         )
 
     def extraction_jobs(self, known: Entries, *, skip: int) -> Iterator[Job]:
-        def arguments(captures: list[Capture]) -> list[Any]:
+        def arguments(captures: list[Readable]) -> list[Any]:
             return [self._sent(captures)]
 
         for name in list(self.features)[skip:]:
@@ -135,28 +149,25 @@ class _Run:
             if key not in known
         ]
 
-    def outcome(self, scored: Entries) -> Outcome:
-        trials = self.trials
-        scores = np.full(trials.shape, np.nan)
+    def outcomes(self, scored: Entries) -> Iterator[tuple[str, Outcome]]:
+        trials, names = self.trials, column_names(self.matcher)
+        columns = np.full((len(names), *trials.shape), np.nan)
         not_enrolled = np.zeros(len(self.columns), dtype=bool)
         not_captured = np.zeros(len(trials.probes), dtype=bool)
         for key, block in self.blocks.items():
             result: jobs.Scored = pickle.loads(scored[key])
-            for (name, numbers), column in zip(
-                self._comparisons(block), result.scores, strict=True
-            ):
+            for (name, numbers), found in zip(self._comparisons(block), result.scores, strict=True):
                 places = trials.positions(self.row_of_number[numbers], self.columns[name])
-                scores.reshape(-1)[places] = column
+                columns.reshape(len(names), -1)[:, places] = found.T
             not_enrolled[[self.columns[name] for name in result.failed_enrolments]] = True
             not_captured[self.row_of_number[result.failed_probes]] = True
-        # A matcher may also turn a probe down when it comes to score it.
-        unscored = np.flatnonzero(np.isnan(scores).all(axis=1))
-        not_captured[unscored] |= ~not_enrolled[trials.references[unscored]].all(axis=1)
-        return Outcome(
-            scores,
-            [trials.subjects[column] for column in np.flatnonzero(not_enrolled)],
-            [trials.probes[row][1] for row in np.flatnonzero(not_captured)],
-        )
+        enrolments = [trials.subjects[column] for column in np.flatnonzero(not_enrolled)]
+        for name, scores in zip(names, columns, strict=True):
+            # A matcher may also turn a probe down when it comes to score it.
+            failed, unscored = not_captured.copy(), np.flatnonzero(np.isnan(scores).all(axis=1))
+            failed[unscored] |= ~not_enrolled[trials.references[unscored]].all(axis=1)
+            probes = [trials.probes[row][1] for row in np.flatnonzero(failed)]
+            yield name, Outcome(scores, enrolments, probes)
 
     @cached_property
     def _copy(self) -> jobs.PickledMatcher:
@@ -168,11 +179,12 @@ class _Run:
                 "Let its constructor only store parameters, and open things in its methods."
             ) from None
         timeout = _NBIS_TIMEOUT_SECONDS if self.matcher.trait == "fingerprint" else None
-        return jobs.PickledMatcher(self.matcher.name, self.digest, pickled, timeout)
+        shape = (len(self.matcher.names),) if isinstance(self.matcher, MultiMatcher) else ()
+        return jobs.PickledMatcher(self.matcher.name, self.code.digest, pickled, timeout, shape)
 
     @cached_property
     def _agreement(self) -> Agreement:
-        return Agreement.of(self.matcher, self._copy.pickled)
+        return Agreement.of(self.code, partial(plain_settings, self._copy.pickled))
 
     def _job(
         self,
@@ -187,10 +199,10 @@ class _Run:
             call = partial(self._agreement.call, call)
         return Job(keys, call, size, arguments, self._copy.timeout is not None, message)
 
-    def _captures(self, name: str) -> Iterator[tuple[str, Capture]]:
-        return zip(self.features[name], self.donors[name].captures, strict=True)
+    def _captures(self, name: str) -> Iterator[tuple[str, Readable]]:
+        return zip(self.features[name], self.captures[name], strict=True)
 
-    def _sent(self, captures: Sequence[Capture | bytes]) -> Sequence[Any]:
+    def _sent(self, captures: Sequence[Readable | bytes]) -> Sequence[Any]:
         if not self.remote:
             return captures
         name = self.matcher.name
@@ -223,7 +235,7 @@ class _Run:
                 yield from ((name, numbers) for name in references)
                 continue
             among = None
-            if len(probers) < len(self.donors):
+            if len(probers) < len(self.captures):
                 among = np.zeros(len(self.probe_keys), dtype=bool)
                 among[self._numbers_of(probers)] = True
             for name in references:

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from fusion.study import code_digest
+from fusion.execution import code
 from tests.datasets.samples import write_levels
 
 
@@ -11,7 +11,7 @@ from tests.datasets.samples import write_levels
 def cache(tmp_path, monkeypatch):
     """An empty cache for each test."""
     monkeypatch.setenv("FUSION_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(code_digest, "_LOADED_AT", math.inf)
+    monkeypatch.setattr(code, "_LOADED_AT", math.inf)
     return tmp_path / "cache"
 
 

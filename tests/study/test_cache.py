@@ -1,4 +1,5 @@
 import importlib
+import os
 import shutil
 import sys
 import threading
@@ -6,9 +7,11 @@ import threading
 import numpy as np
 import pytest
 
+from fusion.errors import InputError
+from fusion.execution import cache as store
+from fusion.execution import code
 from fusion.matchers import create
-from fusion.study import code_digest
-from fusion.study.code_digest import matcher_digest
+from fusion.study.matchers import matcher_code
 from tests.datasets.samples import write_levels, write_record
 from tests.study.toys import Level, run
 
@@ -43,6 +46,10 @@ class Mine(Matcher):
     def score(self, template, probes):
         return [self.sign * distance(template, probe) for probe in probes]
 """
+
+
+def matcher_digest(matcher):
+    return matcher_code(matcher).digest
 
 
 def from_notebook(source=NOTEBOOK):
@@ -147,16 +154,62 @@ def test_a_module_imported_by_a_method_and_a_file_named_by_a_setting_count(tmp_p
     assert "my_filters" not in sys.modules
 
 
-def test_an_edited_front_end_changes_the_ecg_digest_only(tmp_path, monkeypatch):
-    monkeypatch.setattr(code_digest, "_ROOT", tmp_path)
-    source = tmp_path / "fusion" / "ecg" / "filters.py"
-    source.parent.mkdir(parents=True)
-    ecg, fingerprint = set(), set()
+@pytest.mark.parametrize(
+    "mine",
+    [
+        "def order():\n    import lab_helpers",
+        "from importlib import import_module\ndef order(): import_module('lab_' + 'filters')",
+        "def order():\n    from lab_folder.deep import ORDER",
+    ],
+)
+def test_what_a_users_module_imports_counts_at_any_depth(tmp_path, monkeypatch, mine):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "lab_folder").mkdir()
+    (tmp_path / "lab_matcher.py").write_text(mine)
+    (tmp_path / "lab_helpers.py").write_text("def band():\n    import lab_filters")
+    lazy = from_notebook(NOTEBOOK.replace("return features", "import lab_matcher"))
+    digests = []
     for version in ("ORDER = 1", "ORDER = 2", "ORDER = 1"):
-        source.write_text(version)
-        ecg.add(matcher_digest(create("ecg_svm")))
-        fingerprint.add(matcher_digest(create("fingerprint")))
-    assert (len(ecg), len(fingerprint)) == (2, 1)
+        for file in ("lab_filters.py", "lab_folder/deep.py"):
+            (tmp_path / file).write_text(version)
+        importlib.invalidate_caches()
+        digests.append(matcher_digest(lazy))
+    assert digests[0] == digests[2] != digests[1]
 
-    monkeypatch.setattr(code_digest, "_LOADED_AT", 0)
+
+def test_a_script_that_the_matcher_does_not_name_does_not_count(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    before = matcher_digest(from_notebook())
+    (tmp_path / "draw_figures.py").write_text("COLOUR = 'red'")
+    importlib.invalidate_caches()
+    assert matcher_digest(from_notebook()) == before
+
+
+@pytest.mark.parametrize("file", ["fusion/papers/noisy.py", "nbis_wrappers/weights.bin"])
+def test_an_edit_anywhere_in_the_workbench_changes_the_digest(tmp_path, monkeypatch, file):
+    monkeypatch.setattr(code, "_ROOT", tmp_path)
+    monkeypatch.setattr(code, "_workbench", code._workbench.__wrapped__)
+    (tmp_path / file).parent.mkdir(parents=True)
+    digests = []
+    for version in ("ORDER = 1", "ORDER = 2", "ORDER = 1"):
+        (tmp_path / file).write_text(version)
+        digests.append(matcher_digest(create("ecg_svm")))
+    assert digests[0] == digests[2] != digests[1]
+
+    monkeypatch.setattr(code, "_LOADED_AT", 0)
     assert matcher_digest(create("ecg_svm")) != matcher_digest(create("ecg_svm"))
+
+
+def test_the_entries_unused_for_longest_make_room(cache, monkeypatch):
+    monkeypatch.setenv("FUSION_CACHE_GB", "1e-5")
+    keys = [store.key_of(n) for n in range(30)]
+    for age, key in enumerate(keys):
+        store.store(key, bytes(968))
+        os.utime(store._path(key), (age, age))
+        assert store.load(keys[0]) is not None
+        assert sum(path.stat().st_size for path in cache.glob("*/*/*")) <= 11_000
+    assert list(store.load_all(keys))[:2] == [keys[0], keys[-len(store.load_all(keys)) + 1]]
+
+    monkeypatch.setenv("FUSION_CACHE_GB", "lots")
+    with pytest.raises(InputError, match="FUSION_CACHE_GB is 'lots'"):
+        store.store(keys[0], b"")

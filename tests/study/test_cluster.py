@@ -12,6 +12,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,10 +21,10 @@ import pytest
 
 from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.errors import InputError
-from fusion.execution import cluster
+from fusion.execution import Agreement, cluster, code
 from fusion.matchers import create
-from fusion.study import code_digest, jobs, rescore, score_study
-from fusion.study.agreement import Agreement
+from fusion.study import jobs, rescore, score_study
+from fusion.study.matchers import matcher_code, plain_settings
 from tests.study.toys import Gated, Level, held_at, run, until
 
 
@@ -133,15 +134,21 @@ def test_losing_the_scheduler_gives_one_message(dask, levels, monkeypatch):
         run(levels, scheduler=dask.address)
 
 
+def agreement_on(matcher):
+    return Agreement.of(matcher_code(matcher), partial(plain_settings, pickle.dumps(matcher)))
+
+
 def test_other_source_libraries_or_nbis_are_noticed(tmp_path, monkeypatch):
     matcher = create("fingerprint")
-    here = Agreement.of(matcher, pickle.dumps(matcher))
-    other_nbis = replace(here, facts=here.facts | {"fingerprint's backend_identity": "'other'"})
+    here = agreement_on(matcher)
+    other_nbis = replace(
+        here, expected=here.expected | {"fingerprint's backend_identity": "'other'"}
+    )
     with pytest.raises(InputError, match="differs in fingerprint's backend_identity"):
         other_nbis.call(list)
     with pytest.raises(InputError, match="differs in numpy"):
-        replace(here, versions={"numpy": "1.0"}).call(list)
-    monkeypatch.setattr(code_digest, "_ROOT", tmp_path)
+        replace(here, expected={"numpy": "1.0"}).call(list)
+    monkeypatch.setattr(code, "_workbench", lambda: ("other", []))
     with pytest.raises(InputError, match="differs in fusion's source"):
         here.call(list)
 
@@ -152,7 +159,7 @@ def test_a_users_module_that_differs_is_noticed(tmp_path, monkeypatch):
         "from tests.study.toys import Level\nclass Mine(Level): ..."
     )
     matcher = importlib.import_module("my_matchers").Mine()
-    here = Agreement.of(matcher, pickle.dumps(matcher))
+    here = agreement_on(matcher)
     (tmp_path / "my_matchers.py").write_text("edited = True")
     with pytest.raises(InputError, match="differs in the source of my_matchers"):
         here.call(list)

@@ -23,9 +23,9 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 
 SCRIPT = """
 import signal, sys
-from fusion.study import code_digest
+from fusion.execution import code
 from tests.study.toys import Gated, run
-code_digest._LOADED_AT = float("inf")
+code._LOADED_AT = float("inf")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     run(sys.argv[1], Gated(gate=sys.argv[2]), workers=2)

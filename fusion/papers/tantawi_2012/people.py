@@ -14,7 +14,7 @@ from fusion.errors import InputError
 from fusion.execution import Job, Workers, cache
 from fusion.matchers import create
 from fusion.study.captures import Excerpt
-from fusion.study.code_digest import matcher_digest
+from fusion.study.matchers import matcher_code
 from fusion.study.seeding import shuffled
 
 CONDITIONS = {
@@ -101,11 +101,13 @@ def _suitability(person: Person) -> tuple[bool, bool]:
 
 def measure(records: Iterable[Excerpt], *, workers: int | None) -> dict[Excerpt, WaveFeatures]:
     """The features of each record, by way of the studies' cache."""
-    code = matcher_digest(create("ecg_softmax"))
+    code = matcher_code(create("ecg_softmax")).digest
     keys = {record: cache.key_of(code, "wave features", record.identity()) for record in records}
     known = {key: entry for key in keys.values() if (entry := cache.load(key))}
     jobs = [Job([key], partial(_measured, r), 1) for r, key in keys.items() if key not in known]
-    known |= Workers(workers, progress=False, code=code).run(jobs, "Extracting", "records")
+    known |= Workers(code, count=workers, scheduler=None, progress=False).run(
+        jobs, "Extracting", "records"
+    )
     return {record: pickle.loads(known[key]) for record, key in keys.items()}
 
 
