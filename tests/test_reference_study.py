@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fusion
-from fusion.reports.verifying import compare_scores
+from fusion.reports.comparing import compare_scores
 from fusion.study import rescore
 
 NETWORK = "ecg_cnn_svm"

@@ -10,7 +10,18 @@ from fusion import __version__
 from fusion.errors import InputError
 
 # Each is the function of that name, in the module of that name.
-COMMANDS = ("report", "score", "evaluate", "lab", "verify", "inspect", "fetch", "doctor")
+COMMANDS = (
+    "report",
+    "new",
+    "score",
+    "evaluate",
+    "lab",
+    "verify",
+    "reproduce",
+    "inspect",
+    "fetch",
+    "doctor",
+)
 
 
 class _Commands(click.Group):

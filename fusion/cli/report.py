@@ -16,7 +16,13 @@ from fusion.errors import InputError
     help='Start from score files, or from "reference", instead of data.',
 )
 @reading_options
-@click.option("--notebook", default="report", show_default=True, help="Which notebook to run.")
+@click.option(
+    "--notebook",
+    default="report",
+    show_default=True,
+    metavar="NAME_OR_PATH",
+    help="A built-in notebook, or your own .ipynb file.",
+)
 @click.option(
     "-p",
     "--parameter",

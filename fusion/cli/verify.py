@@ -1,3 +1,5 @@
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -19,9 +21,22 @@ def verify(folder: str, **options: Any) -> None:
     from fusion.reports import verify_report
 
     findings = verify_report(folder, **given(options))
-    for finding in findings:
+    show_findings(findings)
+    source = "the raw data" if given(options).keys() - {"workers"} else "the report's own scores"
+    counts = Counter(f.status for f in findings if f.subject.startswith("tables/"))
+    but = ", but for the values whose method has since been corrected" * bool(counts["corrected"])
+    if counts["agrees"]:
+        click.echo(f"{counts['agrees']} tables follow from {source}{but}.")
+    else:
+        click.echo("No table could be recomputed.")
+    if hashed := [finding.subject for finding in findings if finding.status == "hash only"]:
+        click.echo(f"Checked by hash only: {', '.join(hashed)}.")
+
+
+def show_findings(findings: Sequence[Any]) -> None:
+    """Print the findings, with those of one status together. Any difference is an error."""
+    order = {"agrees": "0", "DIFFERS": "~"}
+    for finding in sorted(findings, key=lambda f: order.get(f.status, f.status)):
         click.echo(finding)
     if differing := sum(not finding.agrees for finding in findings):
         raise click.ClickException(f"{differing} of {len(findings)} checks found a difference.")
-    source = "the raw data" if given(options).keys() - {"workers"} else "the report's own scores"
-    click.echo(f"The tables follow from {source}. The page and figures were checked by hash only.")

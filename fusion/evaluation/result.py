@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -117,6 +117,8 @@ class Evaluation:
     scores: ScoreTable
     systems: list[System]
     notes: list[str]
+    given: Any = None
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Evaluation of {len(self.systems)} systems on {len(self.scores):,} trials>"
@@ -155,7 +157,9 @@ class Evaluation:
 
         if name not in TABLES:
             raise unknown_name("table", name, TABLES)
-        return TABLES[name](self)
+        table = TABLES[name](self)
+        table.origin = (Evaluation.table, (self, name), {})
+        return table
 
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()

@@ -65,6 +65,9 @@ def evaluate(
     >>> evaluate(scores)["face"].eer
     0.25
     """
+    rules = rules if rules is None or isinstance(rules, str | Rule) else list(rules)
+    options = {"rules": rules, "development": development, "folds": folds, "resamples": resamples}
+    options |= {"pairings": pairings, "tries": tries, "steps": steps, "seed": seed}
     check_options(folds=folds, resamples=resamples, tries=tries, pairings=pairings or 0, seed=seed)
     chosen, notes = _choose_rules(scores, rules, tries=tries, seed=seed)
     notes += _doubts(scores)
@@ -107,7 +110,7 @@ def evaluate(
             notes.append(f"Left out: {error}")
         else:
             by_errors[_errors_key(rule)] = systems[-1]
-    return Evaluation(scores, systems, notes)
+    return Evaluation(scores, systems, notes, scores, options)
 
 
 def check_options(*, folds: int, resamples: int, tries: int, **counts: int) -> None:

@@ -1,43 +1,42 @@
-"""What notebooks/report.ipynb computes."""
+"""What notebooks/report.ipynb uses: its parameters, its choice of systems and its own tables."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
+import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation import Evaluation, System, evaluate
-from fusion.evaluation.held_out import read_development
+from fusion.evaluation import Evaluation, System
+from fusion.evaluation.result import lowest_eer
 from fusion.evaluation.run import check_options
 from fusion.evaluation.systems import KINDS
 from fusion.metrics.bootstrap import ErrorUnits
-from fusion.reports import catalogue, provenance
-from fusion.reports.base import Report
 from fusion.reports.parameters import (
     Count,
     Names,
     Numbers,
     OnePath,
+    Parameters,
     Paths,
     Rate,
     StudyParameters,
     as_list,
     as_mapping,
 )
+from fusion.reports.recipes import recomputable
 from fusion.rules import And, Cascade, OperatingPoint, Or, Single
-from fusion.scores import ScoreTable, read_scores
+from fusion.scores import ScoreTable
 from fusion.tables.point_cells import cost_cells, point_row
-from fusion.tables.query import Fastest, fastest_within
-from fusion.tables.results import TABLES
+from fusion.tables.query import fastest_within
 from fusion.tables.table import Cell, Table, percent, text_cell
 
 MOST_LISTED = 24
+MOST_FRONTIERS = 6
 _RULES: dict[str, Any] = {"single": Single, "and": And, "or": Or, "cascade": Cascade}
 
 
-def _time_cell(point: OperatingPoint) -> Cell:
-    return next(cell for cell in cost_cells(point) if cell.key == "seconds_genuine")
+Assignments = str | list[str] | dict[str, Any] | None
 
 
 def _all_or_some(value: Any) -> Any:
@@ -46,7 +45,14 @@ def _all_or_some(value: Any) -> Any:
 
 
 class FusionParameters(StudyParameters):
-    paths: ClassVar = (*StudyParameters.paths, "scores", "genuine", "impostor", "development")
+    paths: ClassVar = (
+        *StudyParameters.paths,
+        "scores",
+        "genuine",
+        "impostor",
+        "people",
+        "development",
+    )
 
     scores: Paths
     genuine: OnePath
@@ -56,6 +62,10 @@ class FusionParameters(StudyParameters):
     failure_code: str | None
     format: str | None
     encoding: str | None
+    columns: Assignments
+    labels: Assignments
+    people: OnePath | dict[str, Any]
+    histogram: bool
     development: Paths
 
     matchers: Names
@@ -78,6 +88,13 @@ class FusionParameters(StudyParameters):
     def from_files(self) -> bool:
         return bool(self.scores or self.genuine or self.impostor)
 
+    @property
+    def score_options(self) -> dict[str, Any]:
+        """How to read the score files, as :func:`fusion.read_scores` takes it."""
+        names = ["names", "distances", "failure_code", "format", "encoding"]
+        names += ["columns", "labels", "people", "histogram"]
+        return {name: value for name in names if (value := getattr(self, name))}
+
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)
         check_options(folds=self.folds, resamples=self.resamples, tries=self.tries)
@@ -85,141 +102,91 @@ class FusionParameters(StudyParameters):
             raise unknown_name("kind of rule", unknown[0], KINDS)
         if bool(self.rule) != bool(self.thresholds):
             raise InputError("To show one setting, give both rule and thresholds.")
-        usual = catalogue.defaults(FusionReport.notebook)
-        matching = StudyParameters.model_fields.keys() - {"out", "seed", "workers"}
-        idle = sorted(
-            name for name in matching if (getattr(self, name) or None) != (usual[name] or None)
-        )
+        idle = [
+            name
+            for name, field in StudyParameters.model_fields.items()
+            if name not in Parameters.model_fields
+            and (getattr(self, name) or None) != (field.default or None)
+        ]
         if self.from_files and idle:
             raise InputError(f"{idle[0]} has no effect on scores from a file. Drop one of the two.")
 
 
-class FusionReport(Report[FusionParameters]):
-    notebook = "report"
-    parameter_class = FusionParameters
+def best_of(systems: Sequence[System], *kinds: str) -> list[System]:
+    """Of each kind of rule, such as "and" or "cascade", the system with the lowest hull EER."""
+    found = (lowest_eer([s for s in systems if s.rule.name.startswith(kind)]) for kind in kinds)
+    return [system for system in found if system]
 
-    def compute_scores(self) -> dict[str, ScoreTable]:
-        given = self.parameters
-        reading = given.model_dump(include={"distances", "failure_code", "format", "encoding"})
-        reading |= {"names": given.names} if given.names else {}
-        if given.from_files:
-            table = read_scores(
-                *given.scores, genuine=given.genuine, impostor=given.impostor, **reading
-            )
-        else:
-            table = given.score()
-        found = {"scores": table}
-        if given.development:
-            found["development"] = read_development(given.development, table, reading)
-        # Whatever only the scores can show to be wrong should fail before the notebook starts.
-        chosen = self._chosen(table)
-        Single(chosen.matchers[0]).sweep(chosen)
-        self._setting_on(chosen)
-        return found
 
-    def _chosen(self, table: ScoreTable) -> ScoreTable:
-        given = self.parameters
-        timed = table.with_traits(given.traits).with_capture_seconds(given.capture_seconds)
-        return timed.with_matchers(*given.matchers or table.matchers)
+def featured_systems(result: Evaluation) -> list[System]:
+    """The systems on the matchers of the best fusion, or all if nothing is fused."""
+    best = result.best_fusion
+    matchers = set(best.rule.matchers if best else result.scores.matchers)
+    return [
+        system
+        for system in result.systems
+        if set(system.rule.matchers) == matchers
+        or (not system.is_fusion and system.rule.matchers[0] in matchers)
+    ]
 
-    def _setting_on(self, table: ScoreTable) -> OperatingPoint | None:
-        kind = self.parameters.rule
-        if kind == "single" and len(table.matchers) > 1:
-            raise InputError("The rule 'single' takes one matcher. Name it in matchers.")
-        return (
-            _RULES[kind](*table.matchers).measure(table, self.parameters.thresholds)
-            if kind
-            else None
-        )
 
-    @cached_property
-    def table(self) -> ScoreTable:
-        """The scores of the chosen matchers."""
-        return self._chosen(self.scores["scores"])
+def listed_systems(result: Evaluation) -> set[str]:
+    """The labels of the systems to show in tables, before a reader unfolds the rest."""
+    featured = featured_systems(result) if len(result.systems) > MOST_LISTED else result.systems
+    return {s.label for s in result.systems if not s.is_fusion or s in featured}
 
-    @cached_property
-    def evaluation(self) -> Evaluation:
-        given = self.parameters
-        return evaluate(
-            self.table,
-            rules=given.rules or None,
-            development=self.scores.get("development"),
-            **given.model_dump(
-                include={"folds", "resamples", "pairings", "tries", "steps", "seed"}
+
+def frontiers(result: Evaluation) -> dict[str, pd.DataFrame]:
+    """The lowest error within each mean time, for the best of the featured orderings."""
+    orderings = [s for s in featured_systems(result) if isinstance(s.rule, And | Or | Cascade)]
+    best = sorted(orderings, key=lambda system: system.eer)[:MOST_FRONTIERS]
+    return {system.label: system.curve.frontier() for system in best}
+
+
+def measure_setting(
+    scores: ScoreTable, rule: str, thresholds: Mapping[str, float]
+) -> OperatingPoint:
+    """Measure one kind of rule, on all the matchers in their order, at these thresholds."""
+    if rule == "single" and len(scores.matchers) > 1:
+        raise InputError("The rule 'single' takes one matcher. Name it in matchers.")
+    return _RULES[rule](*scores.matchers).measure(scores, thresholds)
+
+
+@recomputable
+def setting_table(scores: ScoreTable, rule: str, thresholds: Mapping[str, float]) -> Table:
+    point = measure_setting(scores, rule, thresholds)
+    row = point_row(point, ErrorUnits.of(scores, point.rule.matchers))
+    return Table([row], caption="The setting given in the parameters.")
+
+
+@recomputable
+def frontiers_table(result: Evaluation) -> Table:
+    return Table(
+        [
+            text_cell("system", "System", label),
+            Cell(None, None, "Time", f"{row['genuine_seconds']:.2f} s"),
+            Cell(
+                None, None, "Larger error", percent(row["error"], if_zero=result[label].zero_bound)
             ),
-        )
-
-    @cached_property
-    def setting(self) -> OperatingPoint | None:
-        """The one setting that the parameters ask to see."""
-        return self._setting_on(self.table)
-
-    @cached_property
-    def fastest(self) -> Fastest:
-        given = self.parameters
-        return fastest_within(
-            self.evaluation, far=given.max_far, frr=given.max_frr, spoof=given.max_spoof or None
-        )
-
-    @cached_property
-    def featured(self) -> list[System]:
-        """The systems to draw: those within the matchers of the best fusion, or else all."""
-        best = self.evaluation.best_fusion
-        matchers = set(best.rule.matchers if best else self.table.matchers)
-        return [
-            system
-            for system in self.evaluation.systems
-            if set(system.rule.matchers) == matchers
-            or (not system.is_fusion and system.rule.matchers[0] in matchers)
+            *(Cell(key, value) for key, value in row.items()),
         ]
+        for label, frontier in frontiers(result).items()
+        for row in frontier.to_dict("records")
+    )
 
-    @cached_property
-    def listed(self) -> set[str]:
-        """The systems that the page's tables show unfolded."""
-        systems = self.evaluation.systems
-        if len(systems) > MOST_LISTED:
-            systems = [s for s in systems if not s.is_fusion or s in self.featured]
-        return {system.label for system in systems}
 
-    @cached_property
-    def frontiers(self) -> dict[str, Any]:
-        orderings = [s for s in self.featured if isinstance(s.rule, And | Or | Cascade)]
-        return {s.label: s.curve.frontier() for s in sorted(orderings, key=lambda s: s.eer)[:6]}
+@recomputable
+def fastest_table(result: Evaluation, **limits: Any) -> Table:
+    """The fastest setting within the limits. The caption says it, or that there is none."""
+    fastest = fastest_within(result, **limits)
+    return Table(fastest.table.rows, caption=fastest.sentence)
 
-    def compute_tables(self) -> dict[str, Table]:
-        return {name: self.evaluation.table(name) for name in TABLES} | {
-            "fastest": self.fastest.table,
-            "frontiers": Table(self._frontier_rows()),
-            "setting": Table(self._setting_rows(), caption="The setting given in the parameters."),
-            "study": provenance.study_table(self.table),
-            "failed_captures": provenance.failures_table(self.table),
-            "left_out": provenance.left_out_table(self.table),
-        }
 
-    def headline(self) -> Table:
-        best = self.evaluation.best_fusion
-        rows = zip(self.evaluation.systems, self.tables["systems"].rows, strict=True)
-        return Table(
-            [*row, _time_cell(system.curve.best)]
-            for system, row in rows
-            if system is best or not system.is_fusion or not best
-        )
-
-    def _frontier_rows(self) -> Iterator[list[Cell]]:
-        for label, frontier in self.frontiers.items():
-            for row in frontier.to_dict("records"):
-                yield [
-                    text_cell("system", "System", label),
-                    Cell(None, None, "Time", f"{row['genuine_seconds']:.2f} s"),
-                    Cell(
-                        None,
-                        None,
-                        "Larger error",
-                        percent(row["error"], if_zero=self.evaluation[label].zero_bound),
-                    ),
-                    *(Cell(key, value) for key, value in row.items()),
-                ]
-
-    def _setting_rows(self) -> Iterator[list[Cell]]:
-        if point := self.setting:
-            yield point_row(point, ErrorUnits.of(self.table, point.rule.matchers))
+def headline_table(result: Evaluation) -> Table:
+    """Each matcher alone and the best fusion, with their times, for a grid's page."""
+    best = result.best_fusion
+    return Table(
+        [*row, *(cell for cell in cost_cells(system.curve.best) if cell.key == "seconds_genuine")]
+        for system, row in zip(result.systems, result.table("systems").rows, strict=True)
+        if system is best or not system.is_fusion or not best
+    )

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 
 from fusion.errors import InputError
 from fusion.files import PathLike, sha256_of
-from fusion.reports import catalogue, manifest
+from fusion.reports import catalogue, folders, manifest
 from fusion.reports.environment import versions
+from fusion.reports.executing import run_cells
+from fusion.reports.export import write_page
+from fusion.reports.manifest import PAGE
 from fusion.reports.parameters import as_list
-from fusion.reports.running import PAGE, run_report
+from fusion.reports.running import run_report
 from fusion.scores import content_hash
 from fusion.tables.table import Cell, Table, text_cell
 
@@ -36,12 +39,26 @@ def run_grid(
     parameters: Mapping[str, Any] | None = None,
     *,
     out: PathLike,
-    notebook: str = "report",
+    notebook: PathLike = "report",
 ) -> Path:
-    """Run a report for every combination in ``grid``, and return the page that compares them.
+    """Run a report for every combination of some parameters' values.
 
     Every combination is checked first. A run that fails does not stop the others, though it
     raises an error at the end. Run again, the grid keeps each report that is still up to date.
+
+    Parameters
+    ----------
+    grid
+        The values to try for each parameter.
+    parameters, notebook
+        As for :func:`run_report`. Every run has them.
+    out
+        The folder to write. Each report goes in a folder of its own under ``runs/``.
+
+    Returns
+    -------
+    Path
+        The page that compares the runs.
 
     Examples
     --------
@@ -59,9 +76,11 @@ def run_grid(
     combinations = [
         dict(zip(axes, each, strict=True)) for each in itertools.product(*axes.values())
     ]
-    report_class = catalogue.report_class(notebook)
+    found = catalogue.find(notebook)
     for varied in combinations:
-        report_class.with_parameters({**(parameters or {}), **varied})
+        found.checked({**(parameters or {}), **varied})
+    if report := folders.enclosing_report(Path(out)):
+        raise InputError(f"{report} is a finished report. Give the grid a folder outside it.")
     if (Path(out) / INDEX).exists() and not (Path(out) / "runs").is_dir():
         raise InputError(f"{out} holds an {INDEX} that is not a grid's. Choose another folder.")
 
@@ -78,7 +97,7 @@ def run_grid(
     return page
 
 
-def _run(notebook: str, parameters: Mapping[str, Any], folder: Path) -> str | None:
+def _run(notebook: PathLike, parameters: Mapping[str, Any], folder: Path) -> str | None:
     try:
         if _is_current(notebook, parameters, folder):
             print("Already done.", file=sys.stderr)
@@ -91,28 +110,30 @@ def _run(notebook: str, parameters: Mapping[str, Any], folder: Path) -> str | No
     return None
 
 
-def _is_current(notebook: str, parameters: Mapping[str, Any], folder: Path) -> bool:
-    """Whether the folder holds a whole report of these parameters, scores and versions."""
-    try:
-        found = manifest.read(folder)
-    except InputError:
+def _is_current(name: PathLike, parameters: Mapping[str, Any], folder: Path) -> bool:
+    """Whether the folder holds a whole report of this notebook, parameters, input and versions."""
+    if not folders.is_report(folder):
         return False
-    report = catalogue.report_class(notebook).with_parameters(parameters)
-    return (
-        (found["notebook"], found["versions"]) == (notebook, versions())
-        and found["parameters"] == manifest.recorded(report.parameters)
-        and PAGE in found["files"]
-        and all(
-            (folder / n).is_file() and sha256_of(folder / n) == h for n, h in found["files"].items()
-        )
-        and {name: each["content_sha256"] for name, each in found["scores"].items()}
-        == {name: content_hash(scores) for name, scores in report.scores.items()}
-    )
+    found, notebook = manifest.read(folder), catalogue.find(name)
+    checked = notebook.checked(parameters)
+    expected = manifest.describe_inputs(checked)
+    expected |= {"versions": versions(), "notebook_sha256": sha256_of(notebook.path)}
+    if any(found.get(key) != value for key, value in expected.items()) or not all(
+        (folder / file).is_file() and sha256_of(folder / file) == digest
+        for file, digest in found["files"].items()
+    ):
+        return False
+    if not notebook.is_built_in:
+        # Only running a user's notebook would tell what it makes of a folder of data.
+        data = any(checked.values().get(name) for name in ("ecg", "fingerprints"))
+        paths = (path for paths in checked.named_paths().values() for path in paths)
+        return not data and all(path.is_file() for path in paths)
+    page = run_cells(notebook.name, parameters, until=lambda page: bool(page.scores))["page"]
+    stored = {name: entry["content_sha256"] for name, entry in found["scores"].items()}
+    return all(stored.get(name) == content_hash(scores) for name, scores in page.scores.items())
 
 
 def _write_index(out: Path, runs: list[_Run]) -> Path:
-    from fusion.reports.export import write_page
-
     rows, failures = [], []
     for run in runs:
         if run.failure is not None:
@@ -120,7 +141,7 @@ def _write_index(out: Path, runs: list[_Run]) -> Path:
             continue
         link = f"runs/{run.folder.name}/{PAGE}"
         opening = Cell("report", link, "Report", "open", link=link)
-        for row in manifest.read(run.folder)["headline"]:
+        for row in manifest.read(run.folder)["headline"] or [[]]:
             rows.append([*run.cells, *(Cell(**cell) for cell in row), opening])
     compared = Table(rows, caption="Each run's own report says what its figures mean.")
     compared.save(out / "comparison")

@@ -3,24 +3,30 @@
 import json
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fusion.errors import InputError
 from fusion.files import replacing, sha256_of
 from fusion.reports.environment import versions
-from fusion.reports.parameters import Parameters
-from fusion.scores import content_hash
+from fusion.reports.parameters import Checked
+from fusion.scores import ScoreTable, content_hash
 from fusion.tables.point_cells import plain
 from fusion.textfiles import read_text
 
-if TYPE_CHECKING:
-    from fusion.reports.base import Report
-
-NAME, FORMAT, VERSION = "manifest.json", "fusion-report", 1
-_OURS = (NAME, "report.html", "figures", "tables", "scores", "measurements")
-_SHAPE = {"notebook": str, "parameters": dict, "scores": dict, "files": dict, "versions": dict}
+NAME, FORMAT, VERSION = "manifest.json", "fusion-report", 2
+PAGE = "report.html"
+_REQUIRED = {"notebook": str, "parameters": dict, "scores": dict, "files": dict, "versions": dict}
+# Version 1 has none of these but the headline.
+_OPTIONAL: dict[str, Any] = {
+    "own_notebook": False,
+    "based_on": "",
+    "reproduction": False,
+    "recipes": {},
+    "warnings": [],
+    "headline": [],
+}
 
 
 def file_name(name: str) -> str:
@@ -29,54 +35,51 @@ def file_name(name: str) -> str:
     return name if safe == name else f"{safe or 'x'}-{zlib.crc32(name.encode()):08x}"
 
 
-def recorded(parameters: Parameters) -> dict[str, Any]:
-    """Those that sway a result. Paths lose their folders, which may name the author."""
-    named = parameters.with_paths(lambda path: path.resolve().name)
-    return plain(named.model_dump(exclude={"out", "workers", "scheduler"}))
+def scores_file(name: str) -> str:
+    return f"scores/{file_name(name)}.csv.gz"
 
 
-def write(folder: Path, report: "Report[Any]", files: Iterable[Path]) -> None:
-    parameters = report.parameters
-    named = [getattr(parameters, name) for name in parameters.paths]
-    inputs = [
-        Path(p) for each in named if each for p in ([each] if isinstance(each, str) else each)
-    ]
-    headline = report.headline()
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "notebook": report.notebook,
-        "parameters": recorded(parameters),
-        "input_files": {path.name: sha256_of(path) for path in inputs if path.is_file()},
-        "scores": {
-            name: {
-                "file": f"scores/{file_name(name)}.csv.gz",
-                "content_sha256": content_hash(scores),
-                **{key: scores.study.get(key) for key in ("seed", "nbis_backend", "ecg_protocol")},
-                "inputs": {t: data["inputs"] for t, data in scores.study.get("data", {}).items()},
-            }
-            for name, scores in report.scores.items()
-        },
-        "versions": versions(),
-        "headline": [[cell._asdict() for cell in row] for row in headline.rows],
-        "files": {},
+def table_stem(name: str) -> str:
+    return f"tables/{file_name(name)}"
+
+
+def files_in(folder: Path) -> list[str]:
+    """Every file in the folder but the manifest, as the manifest would name it."""
+    found = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return sorted(name for name in found if name != NAME)
+
+
+def describe_inputs(parameters: Checked) -> dict[str, Any]:
+    named = (path for paths in parameters.named_paths().values() for path in paths)
+    return {
+        "parameters": plain(parameters.recorded()),
+        "input_files": {path.name: sha256_of(path) for path in named if path.is_file()},
     }
-    _store(folder, content, files)
 
 
-def add_files(folder: Path, files: Iterable[Path]) -> None:
-    _store(folder, read(folder), files)
+def describe_scores(name: str, scores: ScoreTable) -> dict[str, Any]:
+    return {
+        "file": scores_file(name),
+        "content_sha256": content_hash(scores),
+        **{key: scores.study.get(key) for key in ("seed", "nbis_backend", "ecg_protocol")},
+        "inputs": {
+            trait: data.get("inputs") for trait, data in scores.study.get("data", {}).items()
+        },
+    }
 
 
-def _store(folder: Path, content: dict[str, Any], files: Iterable[Path]) -> None:
-    hashes = {path.relative_to(folder).as_posix(): sha256_of(path) for path in files}
-    content["files"] = dict(sorted((content["files"] | hashes).items()))
-    text = json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False)
+def write(folder: Path, content: Mapping[str, Any]) -> None:
+    """Write the manifest of a folder that holds nothing but the report."""
+    hashes = {name: sha256_of(folder / name) for name in files_in(folder)}
+    whole = {"format": FORMAT, "version": VERSION, "scores": {}, **content}
+    whole |= {"versions": versions(), "files": hashes}
+    text = json.dumps(plain(whole), indent=1, ensure_ascii=False, allow_nan=False, default=str)
     with replacing(folder / NAME) as scratch:
         scratch.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 def read(folder: Path) -> dict[str, Any]:
+    """A manifest of any version, with the keys of the newest."""
     path = folder / NAME
     if not path.is_file():
         raise InputError(f"{folder} has no {NAME}. Give the folder that fusion report wrote.")
@@ -87,28 +90,13 @@ def read(folder: Path) -> dict[str, Any]:
         raise damaged from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise damaged
-    if content.get("version") != VERSION:
+    if content.get("version") not in range(1, VERSION + 1):
         raise InputError(
-            f"{path} is of version {content.get('version')}, and this workbench reads version "
-            f"{VERSION}. Upgrade the workbench."
+            f"{path} is of version {content.get('version')}, and this workbench reads up to "
+            f"version {VERSION}. Upgrade the workbench."
         )
-    if not all(isinstance(content.get(key), kind) for key, kind in _SHAPE.items()):
+    content |= {key: default for key, default in _OPTIONAL.items() if key not in content}
+    kinds = _REQUIRED | {key: type(default) for key, default in _OPTIONAL.items()}
+    if not all(isinstance(content.get(key), kind) for key, kind in kinds.items()):
         raise damaged
     return content
-
-
-def check_destination(folder: Path, *more: str) -> None:
-    """A report may replace an earlier report, but nothing else."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give --out a folder.")
-    if taken := [name for name in (*_OURS, *more) if (folder / name).exists()]:
-        try:
-            read(folder)
-        except InputError:
-            if any(
-                not (folder / name).is_dir() or any((folder / name).iterdir()) for name in taken
-            ):
-                raise InputError(
-                    f"{folder} is not a finished report, and a report would overwrite its "
-                    f"{taken[0]}. Choose another folder, or clear this one."
-                ) from None

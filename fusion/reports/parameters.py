@@ -1,19 +1,26 @@
 """Notebook parameters, checked before any work starts."""
 
+import ast
 import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import yaml
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
 from fusion.scores import ScoreTable
 from fusion.study import Protocol, score_study
 from fusion.textfiles import read_text
+
+LOCAL = ("out", "workers", "scheduler")
+"""The parameters that say where a run happens, and change none of its results."""
+_LIKE_A_PATH = re.compile(r"[/\\]|\.[A-Za-z]")
 
 
 def as_list(value: Any) -> Any:
@@ -48,26 +55,46 @@ Names = Annotated[list[str], Listed]
 Numbers = Annotated[dict[str, float], BeforeValidator(as_mapping)]
 Paths = Annotated[list[str], BeforeValidator(_as_paths)]
 OnePath = Annotated[str | None, BeforeValidator(_as_path)]
+Sessions = Annotated[list[str] | None, BeforeValidator(lambda value: as_list(value) or None)]
 Rate = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
 
 
-class Parameters(BaseModel):
-    """What every notebook takes. Defaults are those of the notebook's own parameters cell."""
+class Checked(BaseModel):
+    """A notebook's parameters. Text from a command line becomes the type that each one needs."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, protected_namespaces=()
+    )
     paths: ClassVar[tuple[str, ...]] = ()
     """The parameters that name files or folders."""
 
-    out: Annotated[str, BeforeValidator(_as_path)]
-    seed: Count
-    workers: Annotated[int, Field(ge=1)] | None
+    @classmethod
+    def extended(cls, defaults: Mapping[str, Any]) -> type[Self]:
+        """The class with a notebook's further parameters, each typed like its default."""
+        added = {
+            name: default
+            for name, default in defaults.items()
+            if name not in cls.model_fields and not name.startswith("_")
+        }
+        # The alias lets a parameter have any name, even that of one of this class's methods.
+        declared: dict[str, Any] = {
+            f"own_{name}": (_type_like(default), Field(None, alias=name))
+            for name, default in added.items()
+        }
+        return create_model(cls.__name__, __base__=cls, **declared) if added else cls
 
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for name in values:
-            if name not in cls.model_fields:
-                raise unknown_name("parameter", str(name), cls.model_fields)
+            if not known:
+                raise InputError(
+                    f"The notebook takes no parameters, so {name} would do nothing. Assign it in a "
+                    'cell, and give that cell the tag "parameters".'
+                )
+            if name not in known:
+                raise unknown_name("parameter", str(name), known)
         try:
             return cls(**values)
         except ValidationError as error:
@@ -77,38 +104,104 @@ class Parameters(BaseModel):
             name = str(first["loc"][0])
             raise InputError(f"{name} cannot be {values.get(name)!r}. {first['msg']}.") from None
 
-    def with_paths(self, change: Any) -> Self:
-        """Apply ``change`` to each path that exists. The others are names, such as "qtdb"."""
+    def values(self) -> dict[str, Any]:
+        """Those that the notebook lists or that were given, by name."""
+        return self.model_dump(by_alias=True, exclude_unset=True)
 
-        def changed(value: Any) -> Any:
-            if isinstance(value, list):
-                return [changed(item) for item in value]
-            return str(change(Path(value))) if value and Path(value).exists() else value
+    def named_paths(self) -> dict[str, list[Path]]:
+        """The files and folders that exist, by the parameter that names them."""
+        own = [field.alias for field in type(self).model_fields.values() if field.alias]
+        found = {}
+        for name, value in self.values().items():
+            items = value if isinstance(value, list) else [value]
+            texts = [item for item in items if item and isinstance(item, str)]
+            # Whether a parameter of the user's own is a path shows only in how it is written.
+            if name in self.paths or (name in own and any(map(_LIKE_A_PATH.search, texts))):
+                found[name] = [Path(text) for text in texts if os.path.exists(text)]  # noqa: PTH110
+        return found
 
-        return self.model_copy(update={name: changed(getattr(self, name)) for name in self.paths})
+    def recorded(self) -> dict[str, Any]:
+        """Those that sway a result. Paths lose their folders, which may name the author."""
+        values = {name: value for name, value in self.values().items() if name not in LOCAL}
+        for name, paths in self.named_paths().items():
+            short = {path: path.resolve().name for path in paths}
+            if isinstance(value := values.get(name), list):
+                values[name] = [short.get(Path(str(item)), item) for item in value]
+            elif isinstance(value, str):
+                values[name] = short.get(Path(value), value)
+        return values
 
 
-class StudyParameters(Parameters):
-    """Those of :func:`fusion.study.score_study`, with the protocol's laid flat."""
+def _type_like(default: Any) -> Any:
+    if isinstance(default, bool | str):
+        return type(default)
+    if isinstance(default, int | float):
+        number = int | float if isinstance(default, int) else float
+        return Annotated[number, BeforeValidator(_as_literal)]
+    if isinstance(default, list | tuple):
+        return Annotated[list[_type_like(next(iter(default), None))], Listed]  # type: ignore[misc]
+    if isinstance(default, dict):
+        item = _type_like(next(iter(default.values()), None))
+        return Annotated[dict[Any, item], BeforeValidator(as_mapping)]  # type: ignore[valid-type]
+    return Annotated[Any, BeforeValidator(_as_literal)]
+
+
+def _as_literal(value: Any) -> Any:
+    """Text that spells a number, True, False or None is taken for it, as papermill does."""
+    if isinstance(value, str) and re.fullmatch(r"True|False|None|[-+\d.e]+", value):
+        with suppress(ValueError, SyntaxError):
+            return ast.literal_eval(value)
+    return _as_path(value)
+
+
+class Parameters(Checked):
+    """What every built-in notebook takes. Its parameters cell overrides the defaults here."""
+
+    out: OnePath = "report"
+    seed: Count = 0
+    workers: Annotated[int, Field(ge=1)] | None = None
+
+
+class ReadingParameters(Parameters):
+    """Where the ECG recordings are, and how to read them."""
+
+    paths: ClassVar[tuple[str, ...]] = ("ecg",)
+
+    ecg: Paths = []
+    lead: str | None = None
+    sampling_rate: Annotated[float, Field(gt=0)] | None = None
+    ecg_units: str | None = None
+    ecg_pattern: str | None = None
+
+    @property
+    def ecg_sets(self) -> list[str] | None:
+        return self.ecg or None
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The reading options that are set, as :func:`fusion.study.score_study` takes them."""
+        options = ReadingParameters.model_fields.keys() - {"ecg", *Parameters.model_fields}
+        return self.model_dump(include=options, exclude_none=True)
+
+
+class StudyParameters(ReadingParameters):
+    """Those of :func:`fusion.study.score_study`, with the protocol's among them."""
 
     paths: ClassVar[tuple[str, ...]] = ("ecg", "fingerprints")
 
-    ecg: Paths
-    fingerprints: OnePath
-    ecg_matchers: Names
-    enrol_seconds: float
-    probe_seconds: float
-    probes: int
-    enrol_impression: int
-    ecg_protocol: str
-    lead: str | None
-    nbis_backend: Literal["executables", "direct", "wheel"] | None
-    sampling_rate: Annotated[float, Field(gt=0)] | None = None
-    ecg_units: str | None = None
+    fingerprints: OnePath = None
+    fingerprint_pattern: str | None = None
     ppi: Annotated[float, Field(gt=0)] | None = None
+    nbis_backend: Literal["executables", "direct", "wheel"] | None = None
     pairing: Literal["auto", "real", "virtual"] = "auto"
-    enrol_sessions: Any = None
-    probe_sessions: Any = None
+    ecg_matchers: Names = ["ecg_svm"]
+    enrol_seconds: float = Protocol.enrol_seconds
+    probe_seconds: float = Protocol.probe_seconds
+    probes: int = Protocol.probes
+    enrol_impression: int = Protocol.enrol_impression
+    ecg_protocol: str = Protocol.ecg_protocol
+    enrol_sessions: Sessions = None
+    probe_sessions: Sessions = None
     enrol_records: int | None = None
     impostors: Annotated[int, Field(ge=1)] | None = None
     scheduler: str | None = None
@@ -119,19 +212,21 @@ class StudyParameters(Parameters):
         self.protocol()
         as_ecg_matchers(self.ecg_matchers)
 
-    @property
-    def ecg_sets(self) -> list[str] | None:
-        return self.ecg or None
-
     def protocol(self, **changes: Any) -> Protocol:
         return Protocol(**{f.name: getattr(self, f.name) for f in fields(Protocol)} | changes)
 
+    @property
+    def study_options(self) -> dict[str, Any]:
+        """The arguments of ``score_study`` other than the data, the matchers and the protocol."""
+        shown = {"out", "ecg", "fingerprints", "ecg_matchers", *(f.name for f in fields(Protocol))}
+        options = StudyParameters.model_fields.keys() - shown
+        return self.model_dump(include=options, exclude_none=True)
+
     def score(self, **changes: Any) -> ScoreTable:
         """Run the study. ``changes`` are other arguments for ``score_study``."""
-        passed = StudyParameters.model_fields.keys() - {"out", *(f.name for f in fields(Protocol))}
-        arguments = self.model_dump(include=passed, exclude_none=True)
+        arguments = self.model_dump(include={"fingerprints", "ecg_matchers"})
         arguments |= {"ecg": self.ecg_sets, "protocol": self.protocol()}
-        return score_study(**arguments | changes)
+        return score_study(**self.study_options | arguments | changes)
 
 
 class _TextLoader(yaml.SafeLoader):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fusion.reports.recipes import recomputable
 from fusion.scores import ScoreTable
 from fusion.tables.table import Table, rate_cell, text_cell
 
@@ -36,6 +37,12 @@ def setting_of(scores: ScoreTable) -> str:
     return "; ".join(filter(None, [title, protocol]))
 
 
+def stamp_of(scores: ScoreTable) -> str:
+    """The same in fewer words, for the edge of a figure."""
+    protocol = (scores.study.get("ecg_protocol") or "").replace("_", " ")
+    return ", ".join(filter(None, [scores.study.get("title"), protocol]))
+
+
 def caveats(scores: ScoreTable) -> list[str]:
     """What a reader must know to weigh the figures."""
     study = scores.study
@@ -46,6 +53,7 @@ def caveats(scores: ScoreTable) -> list[str]:
     return [caveat for caveat, applies in known.items() if applies]
 
 
+@recomputable
 def study_table(scores: ScoreTable) -> Table:
     return Table(
         [text_cell("fact", "Study", fact), text_cell("value", "", str(value))._replace(title=" ")]
@@ -101,6 +109,7 @@ def _titled(trait: str) -> str:
     return "ECG" if trait == "ecg" else trait.capitalize()
 
 
+@recomputable
 def failures_table(scores: ScoreTable) -> Table:
     def row(matcher: str) -> Iterator[Any]:
         yield text_cell("matcher", "Matcher", matcher)
@@ -120,6 +129,7 @@ def failures_table(scores: ScoreTable) -> Table:
     )
 
 
+@recomputable
 def left_out_table(scores: ScoreTable) -> Table:
     rows = [
         (each["trait"], each["subject"], each["reason"])

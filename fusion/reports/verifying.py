@@ -1,35 +1,18 @@
-"""Recomputing a report from its folder, which is only ever read as data."""
+"""Recomputing a report's tables from its folder, which is only ever read as data."""
 
-import csv
-import io
-import math
-import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from fusion.errors import InputError
 from fusion.files import PathLike, sha256_of
-from fusion.reports import catalogue, manifest
+from fusion.reports import catalogue, comparing, corrections, manifest, recipes
 from fusion.reports.environment import versions
+from fusion.reports.executing import run_cells
+from fusion.reports.findings import Finding, remark
 from fusion.scores import ScoreTable, content_hash, read_scores
 from fusion.tables.table import Table
-
-TOLERANCE = 1e-9  # other processors round the last digits differently
-SCORE_TOLERANCE = 1e-4  # of a matcher's standard deviation; networks compute in single precision
-_NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
-
-
-class Finding(NamedTuple):
-    subject: str
-    agrees: bool
-    detail: str
-
-    def __str__(self) -> str:
-        return f"{'agrees ' if self.agrees else 'DIFFERS'}  {self.subject}: {self.detail}"
 
 
 def verify_report(
@@ -42,8 +25,25 @@ def verify_report(
 ) -> list[Finding]:
     """Check a report's files against their hashes, and recompute its tables.
 
-    The tables are recomputed from the folder's scores. Given ``ecg``, ``fingerprints`` or
-    ``rescore``, the scores themselves are first recomputed from the raw data.
+    Nothing in the folder is run. The tables of a built-in notebook are recomputed by the installed
+    one, and those of an author's own from the rules and options that the manifest records.
+
+    Parameters
+    ----------
+    folder
+        The report.
+    ecg, fingerprints
+        The raw data. With either, the scores are first computed again from it. Otherwise the
+        tables are recomputed from the folder's scores.
+    rescore
+        Compute the scores again from the sets of the recorded names in the data folder.
+    workers
+        How many processes to match with.
+
+    Returns
+    -------
+    list of Finding
+        Each has a ``subject``, a ``detail``, whether it ``agrees``, and a ``status``.
 
     Examples
     --------
@@ -52,47 +52,53 @@ def verify_report(
     """
     root = Path(folder)
     recorded = manifest.read(root)
-    report_class = catalogue.report_class(recorded["notebook"])
-    findings = list(_check_files(root, recorded["files"]))
-    installed = versions()
-    if changed := [f"{k} {v}" for k, v in recorded["versions"].items() if installed.get(k) != v]:
-        warnings.warn(
-            f"The report was made with other versions: {', '.join(changed)}.", stacklevel=2
-        )
+    own = recorded["own_notebook"]
+    notebook = catalogue.built_in(
+        (recorded["based_on"] or "report") if own else recorded["notebook"]
+    )
+    warn_of_other_versions(recorded)
+    findings = list(check_files(root, recorded["files"]))
 
     scores = {}
     for name, entry in recorded["scores"].items():
-        file = f"scores/{manifest.file_name(name)}.csv.gz"
+        file = manifest.scores_file(name)
         try:
             scores[name] = read_scores(root / file)
         except InputError as error:
             return [*findings, Finding(file, False, f"no table can be recomputed. {error}")]
         same = isinstance(entry, dict) and content_hash(scores[name]) == entry.get("content_sha256")
         findings.append(
-            Finding(file, same, "the scores are " + ("" if same else "not ") + "those recorded")
+            Finding(file, same, f"the scores are {'' if same else 'not '}those recorded")
         )
+    if not scores and not own:
+        return [*findings, Finding(manifest.NAME, False, "lists no scores to recompute from")]
 
     if ecg or fingerprints or rescore:
-        data = {"ecg": ecg, "fingerprints": fingerprints}
         for name, stored in scores.items():
-            scores[name] = report_class.rescored(stored, workers=workers, **data)
-            findings += compare_scores(f"{name} from the raw data", stored, scores[name])
+            fresh = notebook.rescore(stored, ecg=ecg, fingerprints=fingerprints, workers=workers)
+            findings += comparing.compare_scores(f"{name} from the raw data", stored, fresh)
+            scores[name] = fresh
 
-    tables = report_class.with_parameters(recorded["parameters"], scores).tables
-    expected = {f"tables/{manifest.file_name(name)}": table for name, table in tables.items()}
-    for stem in sorted(
-        {f.rpartition(".")[0] for f in recorded["files"] if f.startswith("tables/")}
-    ):
-        if stem in expected:
-            findings.append(_compare_table(root, stem, expected.pop(stem)))
-        else:
-            findings.append(Finding(stem, False, "these scores give no such table"))
-    return findings + [Finding(stem, False, "the report lacks this table") for stem in expected]
+    if own:
+        tables, failures = _follow_recipes(recorded["recipes"], scores)
+        findings += failures
+    else:
+        tables = recompute_tables(recorded, scores)
+    findings += compare_tables(root, recorded, tables)
+    recomputed = {manifest.table_stem(name) for name in tables} if own else _table_stems(recorded)
+    return findings + list(_hash_only(recorded["files"], recomputed))
 
 
-def _check_files(root: Path, hashes: Mapping[str, Any]) -> Iterator[Finding]:
-    present = {path.relative_to(root).as_posix() for path in root.rglob("*") if path.is_file()}
-    intact = 0
+def warn_of_other_versions(recorded: Mapping[str, Any]) -> None:
+    installed = versions()
+    if changed := [f"{k} {v}" for k, v in recorded["versions"].items() if installed.get(k) != v]:
+        warnings.warn(
+            f"The report was made with other versions: {', '.join(changed)}.", stacklevel=3
+        )
+
+
+def check_files(root: Path, hashes: Mapping[str, Any]) -> Iterator[Finding]:
+    present, intact = set(manifest.files_in(root)), 0
     for name, digest in hashes.items():
         if name not in present:
             yield Finding(name, False, "is missing")
@@ -101,79 +107,84 @@ def _check_files(root: Path, hashes: Mapping[str, Any]) -> Iterator[Finding]:
         else:
             intact += 1
     for name in sorted(present - hashes.keys()):
-        if name.startswith(("tables/", "scores/")) and not Path(name).name.startswith("."):
-            yield Finding(name, False, "is not in the manifest, and was not recomputed")
+        is_result = name == manifest.PAGE or name.startswith(("tables/", "scores/"))
+        if is_result and not Path(name).name.startswith("."):
+            yield Finding(name, False, "is not in the manifest, so nothing vouches for it")
+        else:
+            yield remark("not covered", name, "is not in the manifest, and was not checked")
     yield Finding("files", True, f"{intact} of {len(hashes)} have their recorded hashes")
 
 
-def compare_scores(subject: str, stored: ScoreTable, fresh: ScoreTable) -> Iterator[Finding]:
-    """One finding for each matcher."""
-    labels = [column for column in stored.trials if column not in stored.matchers]
-    if (
-        not stored.trials[labels]
-        .astype(str)
-        .equals(fresh.trials.reindex(columns=labels).astype(str))
+def recompute_tables(
+    recorded: Mapping[str, Any], scores: Mapping[str, ScoreTable]
+) -> dict[str, Table]:
+    """The tables that the installed notebook makes of a report's parameters and scores."""
+    if recorded["notebook"] in catalogue._LEGACY and "Report." in (
+        hook := catalogue.built_in(recorded["notebook"]).hooks["parameters"]
     ):
-        yield Finding(subject, False, f"other trials: {len(stored):,} stored, {len(fresh):,} now")
-        return
-    for matcher in stored.matchers:
-        old, new = stored[matcher], fresh[matcher]
-        differing = ~np.isclose(
-            old, new, rtol=0, atol=SCORE_TOLERANCE * _spread(old), equal_nan=True
-        )
-        detail = f"all {len(old):,} scores"
-        if differing.any():
-            largest = np.fmax.reduce(np.abs(old - new)[differing], initial=0)
-            failures = (np.isnan(old) != np.isnan(new)).sum()
-            detail = f"{differing.sum():,} of {len(old):,} scores, by up to {largest:.3g}"
-            detail += f"; {failures:,} are a failed capture on one side only" if failures else ""
-        yield Finding(f"{subject}, {matcher}", not differing.any(), detail)
+        legacy = catalogue.pkgutil.resolve_name(hook.rpartition(".")[0])
+        return legacy.with_parameters(recorded["parameters"], scores).tables
+    try:
+        names = run_cells(recorded["notebook"], corrections.parameters_of(recorded), scores)
+    except KeyError as error:
+        raise InputError(
+            f"The report lacks {error}, which its notebook needs. Restore it."
+        ) from None
+    return names["page"].tables
 
 
-def _spread(scores: np.ndarray) -> float:
-    finite = scores[~np.isnan(scores)]
-    return float(finite.std()) if finite.size else 0.0
+def _follow_recipes(
+    described: Mapping[str, Any], scores: Mapping[str, ScoreTable]
+) -> tuple[dict[str, Table], list[Finding]]:
+    replayer, tables, failures = recipes.Replayer(scores), {}, []
+    for name, recipe in described.items():
+        try:
+            tables[name] = replayer.table(recipe)
+        except InputError as error:
+            failures.append(Finding(manifest.table_stem(name), False, str(error)))
+    return tables, failures
 
 
-def _compare_table(root: Path, stem: str, table: Table) -> Finding:
-    name, texts = f"{stem}.csv", table.texts()
-    stored = {
-        suffix: path.read_text(encoding="utf-8-sig", errors="replace")
-        for suffix in texts
-        if (path := root / f"{stem}.{suffix}").is_file()
-    }
-    if "csv" not in stored:
-        return Finding(name, False, "is missing")
-    old, new = (list(csv.reader(io.StringIO(text["csv"]))) for text in (stored, texts))
-    if old[:1] != new[:1] or list(map(len, old)) != list(map(len, new)):
-        return Finding(
-            name, False, f"other rows or columns: {len(old) - 1} rows, not {len(new) - 1}"
-        )
-    gaps = [
-        (gap, f"line {line} ({ours[0]}), {column}: {was or 'empty'} stored, {now or 'empty'} now")
-        for line, (theirs, ours) in enumerate(zip(old, new, strict=True), start=1)
-        for column, was, now in zip(new[0], theirs, ours, strict=True)
-        if (gap := _gap(was, now))
+def compare_tables(
+    root: Path, recorded: Mapping[str, Any], tables: Mapping[str, Table]
+) -> Iterator[Finding]:
+    """Compare the folder's tables with these. An author's own notebook may have further ones."""
+    expected = {manifest.table_stem(name): table for name, table in tables.items()}
+    is_released = recorded["version"] == 1
+    released = corrections.released_tables(recorded["notebook"])
+    for stem in sorted(_table_stems(recorded) | expected.keys()):
+        name, stored = stem.partition("/")[2], comparing.stored_texts(root, stem)
+        if stem not in expected:
+            if not recorded["own_notebook"]:
+                yield Finding(stem, False, "these scores give no such table")
+        elif is_released and not stored and name not in released:
+            yield remark("new since", stem, "the release wrote no such table")
+        elif is_released:
+            columns = released.get(name, [])
+            yield from comparing.compare_released_table(stem, stored, expected[stem], columns)
+        else:
+            yield comparing.compare_table(stem, stored, expected[stem].texts())
+
+
+def _table_stems(recorded: Mapping[str, Any]) -> set[str]:
+    return {name.rpartition(".")[0] for name in recorded["files"] if name.startswith("tables/")}
+
+
+def _hash_only(files: Mapping[str, Any], recomputed: set[str]) -> Iterator[Finding]:
+    """Name each table that was not recomputed, and the other files by their folder."""
+    rest = [
+        f for f in files if not f.startswith("scores/") and f.rpartition(".")[0] not in recomputed
     ]
-    if gaps:
-        gap, where = max(gaps, key=lambda each: (math.isfinite(each[0]), each[0]))
-        size = f", by up to {gap:.3g}" if math.isfinite(gap) else ""
-        return Finding(name, False, f"{len(gaps)} of its values{size}; {where}")
-    if edited := [
-        suffix for suffix in stored if suffix != "csv" and stored[suffix] != texts[suffix]
-    ]:
-        return Finding(f"{stem}.{edited[0]}", False, "does not show the recomputed values")
-    return Finding(name, True, "identical" if old == new else f"equal to within {TOLERANCE:g}")
-
-
-def _gap(was: str, now: str) -> float:
-    """How far apart two cells are: 0 if they agree, and infinite if they differ in their words."""
-    if was == now:
-        return 0.0
-    if _NUMBER.sub("#", was) != _NUMBER.sub("#", now):
-        return math.inf
-    pairs = zip(*(map(float, _NUMBER.findall(text)) for text in (was, now)), strict=True)
-    return max(
-        0.0 if math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=TOLERANCE) else abs(a - b)
-        for a, b in pairs
-    )
+    figures = [name for name in rest if name.startswith("figures/")]
+    subjects = [
+        name.rpartition(".")[0] if name.startswith(("tables/", "measurements/")) else name
+        for name in rest
+        if name not in figures
+    ]
+    for subject in dict.fromkeys(subjects):
+        own_code = "the author's own code made it, so it was " * subject.startswith("tables/")
+        yield remark("hash only", subject, f"{own_code}not recomputed")
+    if figures:
+        yield remark(
+            "hash only", "figures/", f"{len(figures)} files, which fusion reproduce redraws"
+        )

@@ -86,6 +86,7 @@ class Table:
     def __init__(self, rows: Iterable[Sequence[Cell]], *, caption: str = "") -> None:
         cells = self.rows = list(rows)
         self.caption = caption
+        self.origin: tuple[Any, ...] | None = None  # the function and arguments that made it
         self.data = pd.DataFrame([{c.key: c.value for c in row if c.key} for row in cells])
         shown = pd.DataFrame([{c.title: c.text for c in row if c.title} for row in cells])
         self.shown = shown.fillna(MISSING)

@@ -8,7 +8,6 @@ import fusion
 import fusion.reports
 from fusion.cli import main
 from fusion.reports import catalogue
-from fusion.reports.fusion_report import FusionParameters
 
 NAMES = ["finger", "left thumb; $(x)=ü", 'it\'s "a", b', "007"]
 
@@ -62,7 +61,7 @@ def test_the_command_and_the_parameters_give_the_screen(explorer, tmp_path, monk
     for command in (recipes["command"], "fusion report -f setting.yaml"):
         result = CliRunner().invoke(main, shlex.split(command, comments=True)[1:])
         assert result.exit_code == 0, result.output
-        given = FusionParameters.checked(catalogue.defaults("report") | asked.pop())
+        given = catalogue.built_in("report").checked(asked.pop())
         table = fusion.read_scores(*given.scores).with_capture_seconds(given.capture_seconds)
         assert given.rule == "cascade"
         point = fusion.Cascade(*given.matchers).measure(table, given.thresholds)

@@ -7,7 +7,7 @@ from PIL import Image
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.datasets.synthetic_prints import synthetic_print
 
-PEOPLE = 4
+PEOPLE = 5
 
 
 def write_data(folder):

@@ -152,7 +152,7 @@ def test_a_failed_notebook_leaves_its_partial_copy_and_the_old_report(report, sc
 
 
 def papermill(folder, *arguments):
-    command = [sys.executable, "-m", "papermill", catalogue.notebook_path("report"), "out.ipynb"]
+    command = [sys.executable, "-m", "papermill", catalogue.built_in("report").path, "out.ipynb"]
     return subprocess.run([*command, *arguments], cwd=folder, capture_output=True, text=True)
 
 
@@ -196,15 +196,15 @@ def test_a_grid_is_checked_whole_before_its_first_run(tmp_path):
 def test_yaml_keeps_text_as_text_and_refuses_a_repeat(tmp_path):
     path = tmp_path / "parameters.yaml"
     path.write_text("seed: 010\nmatchers: [007, no]\nlead:\n", encoding="utf-16")
-    given = catalogue.report_class("report").with_parameters(read_parameters(path)).parameters
+    given = catalogue.built_in("report").checked(read_parameters(path))
     assert (given.seed, given.matchers, given.lead) == (10, ["007", "no"], None)
     path.write_text("seed: 1\nseed: 2\n")
     with pytest.raises(InputError, match=r"line 2.*set twice"):
         read_parameters(path)
 
 
-@pytest.mark.parametrize("name", catalogue.names())
+@pytest.mark.parametrize("name", catalogue.built_ins())
 def test_each_notebook_is_clean_and_its_defaults_are_valid(name):
-    cells = nbformat.read(catalogue.notebook_path(name), as_version=4).cells
+    cells = nbformat.read(catalogue.built_in(name).path, as_version=4).cells
     assert not any(cell.get("outputs") for cell in cells)
-    assert catalogue.report_class(name).with_parameters({}).notebook == name
+    assert catalogue.built_in(name).checked({}).seed == 0
