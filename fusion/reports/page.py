@@ -77,7 +77,7 @@ class Page:
     ...     page.scores["mine"] = fusion.read_scores("mine.csv")
     >>> result = fusion.evaluate(page.scores["mine"])  # doctest: +SKIP
     >>> page.table("systems", result.table("systems"))  # doctest: +SKIP
-    >>> page.figure("det", fusion.plot_det(*result.systems), caption="DET curves.")  # doctest: +SKIP
+    >>> page.figure("det", fusion.plot_det(*result.systems), caption="DET.")  # doctest: +SKIP
     >>> page.finish()  # doctest: +SKIP
     """
 
