@@ -8,10 +8,10 @@ import ctypes
 import hashlib
 import os
 from collections.abc import Sequence
-from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_size_t, c_void_p
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,9 +35,11 @@ _TESTED_LIBRARIES = {
         "free_minutiae": 0x191320,
         "lfsparms_V2": 0x2517400,
         "bozorth_probe_init": 0x18E010,
-        "bozorth_gallery_init": 0x18E0A0,
         "bz_match": 0x18E5C0,
         "bz_match_score": 0x18ED40,
+        "scols": 0x2682E40,
+        "scolpt": 0x25E6A40,
+        "fcolpt": 0x25BF940,
         "colp": 0x26F8140,
         "min_computable_minutiae": 0x2517228,
         "errorfp": 0x53C70A8,
@@ -65,6 +67,14 @@ class _MinutiaList(ctypes.Structure):
     _fields_ = (("capacity", c_int), ("count", c_int), ("items", POINTER(POINTER(_Minutia))))
 
 
+class _Print(NamedTuple):
+    """A print as BOZORTH3 takes it: its minutiae, and the edges between them, shortest first."""
+
+    xyt: ctypes.Array[c_int]
+    edges: NDArray[np.intc]
+    edge_addresses: NDArray[np.uintp]
+
+
 class _Library:
     """The loaded library of one process."""
 
@@ -72,6 +82,8 @@ class _Library:
         self._loaded = ctypes.CDLL(str(path))
         anchor = ctypes.cast(self._loaded[_ANCHOR], c_void_p).value or 0
         self._address = {name: anchor - addresses[_ANCHOR] + at for name, at in addresses.items()}
+        # The same probes meet one reference after another.
+        self._prepared = lru_cache(maxsize=4096)(self._prepare)
         # BOZORTH3 reports an overflow to this stream, and would crash without one.
         stream = c_void_p.from_address(self._address["errorfp"])
         fopen = ctypes.CFUNCTYPE(c_void_p, c_char_p, c_char_p)(("fopen", self._loaded))
@@ -79,6 +91,10 @@ class _Library:
 
     def _function(self, name: str) -> Any:
         return ctypes.CFUNCTYPE(c_int)(self._address[name])
+
+    def _table(self, name: str, row: Any) -> NDArray[Any]:
+        """A view of one of BOZORTH3's global tables, which all have 20,000 rows."""
+        return np.ctypeslib.as_array((row * 20_000).from_address(self._address[name]))
 
     def mindtct(self, pixels: NDArray[np.uint8]) -> Minutiae:
         height, width = pixels.shape
@@ -106,25 +122,38 @@ class _Library:
         return Minutiae(x=x, y=height - y_down, theta=theta, quality=quality)
 
     def bozorth3(self, probes: Sequence[Minutiae], reference: Minutiae) -> list[float]:
-        # The steps of NIST's bozorth_main, but with the reference's table of edges built once.
-        steps = ("bozorth_probe_init", "bozorth_gallery_init", "bz_match", "bz_match_score")
-        probe_edges, reference_edges, pair_edges, score = map(self._function, steps)
+        # The steps of NIST's bozorth_main, but with each print's edges found only once.
+        pair_edges, score = self._function("bz_match"), self._function("bz_match_score")
+        probe_edges, gallery_edges = (
+            self._table("scolpt", c_size_t),
+            self._table("fcolpt", c_size_t),
+        )
+        edge_pairs = self._table("colp", c_int * 5)
         fewest = c_int.from_address(self._address["min_computable_minutiae"])
-        edge_pairs = (c_int * 5 * 20_000).from_address(self._address["colp"])
-        gallery, scores = _xyt_struct(reference), []
+        scores = []
         with COMPARING:
             wheels_fewest, fewest.value = fewest.value, MIN_MINUTIAE
             try:
-                edges = reference_edges(gallery)
-                for probe in map(_xyt_struct, probes):
-                    pairs = pair_edges(probe_edges(probe), edges)
+                gallery = self._prepared(reference)
+                gallery_edges[: len(gallery.edges)] = gallery.edge_addresses
+                for probe in map(self._prepared, probes):
+                    probe_edges[: len(probe.edges)] = probe.edge_addresses
+                    pairs = pair_edges(len(probe.edges), len(gallery.edges))
                     # Scoring reads one row too far. What an earlier comparison left there can
                     # change the score, so make it zero, as in a program that has just started.
-                    edge_pairs[pairs] = (0, 0, 0, 0, 0)
-                    scores.append(score(pairs, probe, gallery))
+                    edge_pairs[pairs] = 0
+                    scores.append(score(pairs, probe.xyt, gallery.xyt))
             finally:
                 fewest.value = wheels_fewest
         return scores
+
+    def _prepare(self, minutiae: Minutiae) -> _Print:
+        xyt = _xyt_struct(minutiae)
+        count = self._function("bozorth_probe_init")(xyt)
+        table = self._table("scols", c_int * 6)
+        row_bytes = table.strides[0]
+        edges = table[(self._table("scolpt", c_size_t)[:count] - table.ctypes.data) // row_bytes]
+        return _Print(xyt, edges, edges.ctypes.data + row_bytes * np.arange(count, dtype=np.uintp))
 
 
 class Direct(Backend):
@@ -176,7 +205,6 @@ def _self_check() -> tuple[list[Minutiae], Minutiae]:
     return probes, made_up(40, jitter=1)
 
 
-@lru_cache(maxsize=8192)
 def _xyt_struct(minutiae: Minutiae) -> ctypes.Array[c_int]:
     """BOZORTH3's input: a count, then 200 places each for x, y and theta in (-180, 180]."""
     kept = compared_minutiae(minutiae)

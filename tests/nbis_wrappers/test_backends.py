@@ -96,3 +96,10 @@ def test_description_gives_a_version_and_no_path(nbis):
 def test_importing_loads_no_heavy_library():
     code = "import sys, nbis_wrappers; print({'cv2', 'PIL', 'nbis', '_wsq'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_minutiae_too_far_apart_to_form_an_edge_score_zero(nbis):
+    n = np.arange(20)
+    sparse = Minutiae(x=200 * n, y=n, theta=n, quality=n)
+    assert nbis.compare_many(probes=[sparse, scattered(30)], reference=sparse).tolist() == [0, 0]
+    assert nbis.compare(probe=sparse, reference=scattered(30)) == 0
