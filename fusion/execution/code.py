@@ -104,7 +104,8 @@ def _modules_named_in(text: str, package: str) -> dict[str, Path]:
             fresh |= {file.stem for folder in sys.path for file in Path(folder).glob("*.py")}
         words |= fresh
         own = (word for word in sorted(fresh - {*_WORKBENCH}) if word == package or _is_users(word))
-        places += [place for word in own for place in _places(word)]
+        # Of two files with one name, the first on the path is imported, so it goes last here.
+        places += [place for word in own for place in _places(word)[::-1]]
         files = {f.relative_to(p.parent).as_posix(): f for p in places for f in _code_in(p, words)}
         sources = (file for file in files.values() if file.suffix == ".py")
         text = " ".join(file.read_text(encoding="utf-8", errors="replace") for file in sources)
