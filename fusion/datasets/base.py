@@ -63,6 +63,10 @@ class Recording(ABC):
     def identity(self) -> dict[str, Any]:
         """Everything that decides the samples, as JSON data. It keys the cache."""
 
+    def as_recorded(self, entry: Mapping[str, Any]) -> "Recording":
+        """The same file, with the lead and the rate of its entry in a study record."""
+        return self
+
     def content(self) -> str:
         """What a copy under another name has in common with it."""
         return json.dumps(self.identity().get("sha256") or self.identity())
@@ -90,6 +94,10 @@ class Impression(ABC):
     @abstractmethod
     def identity(self) -> dict[str, Any]:
         """Everything that decides the image, as JSON data. It keys the cache."""
+
+    def as_recorded(self, entry: Mapping[str, Any]) -> "Impression":
+        """The same file, at the resolution of its entry in a study record."""
+        return self
 
     def content(self) -> str:
         """What a copy under another name has in common with it."""

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path, PurePosixPath
@@ -22,7 +23,10 @@ from nbis_wrappers import IMAGE_SUFFIXES, Image, Minutiae, NbisError, read_image
 SUFFIXES = IMAGE_SUFFIXES | {".xyt"}
 _FVC_FOLDER = re.compile(r"(?i)db[1-4]_[ab]")
 _FVC = re.compile(r"fvc\W?_?(200[024]).*db\W?_?([1-4])")
-_FVC_PPI = {("2002", "2"): 569, ("2004", "2"): 512, ("2004", "3"): 512}
+_FVC_PPI = {("2002", "2"): 569, ("2004", "3"): 512}
+_MM_PER_INCH = 25.4
+# A phone's sensor is 8 mm across, and a rolled print about 40 mm.
+_SMALLEST_PRINT_MM, _LARGEST_PRINT_MM = 8, 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +44,9 @@ class ImageFile(Impression):
 
     def identity(self) -> dict[str, Any]:
         return {"sha256": self._hash, "ppi": self.ppi}
+
+    def as_recorded(self, entry: Mapping[str, Any]) -> Impression:
+        return self if entry["ppi"] == self.ppi else replace(self, ppi=entry["ppi"])
 
     @cached_property
     def _hash(self) -> str:
@@ -79,12 +86,43 @@ def find_impressions(source: PathLike, *, ppi: float | None = None) -> Dataset[I
 
 def with_assumed_ppi(impressions: Iterable[Impression]) -> list[str]:
     """The names of the images that are taken to have 500 ppi, because nothing says otherwise."""
+    return [name for name, (*_, assumed) in _sizes(impressions).items() if assumed]
+
+
+def size_notes(impressions: Iterable[Impression]) -> dict[str, str]:
+    """By name, a note on each image whose tagged or assumed resolution does not fit a finger."""
+    notes = {}
+    for name, (width, height, ppi, assumed) in _sizes(impressions).items():
+        across, down = (pixels * _MM_PER_INCH / ppi for pixels in (width, height))
+        if max(across, down) < _SMALLEST_PRINT_MM:
+            verdict = "too small for a fingerprint"
+        elif min(across, down) > _LARGEST_PRINT_MM:
+            verdict = "too large for one finger"
+        else:
+            continue
+        notes[name] = (
+            f"{width} x {height} pixels at {'an assumed' if assumed else 'the tagged'} {ppi:g} ppi "
+            f"are {across:.0f} x {down:.0f} mm, {verdict}, so trials are likely to fail (--ppi "
+            "gives the true resolution)"
+        )
+    return notes
+
+
+def _sizes(impressions: Iterable[Impression]) -> dict[str, tuple[int, int, float, bool]]:
+    """The width, the height, the ppi and whether it is assumed, of images that are given none."""
     unstated = [one for one in impressions if isinstance(one, ImageFile) and one.ppi is None]
 
-    def assumed() -> list[str]:
-        return [one.name for one in unstated if getattr(one.read(), "ppi_assumed", False)]
+    def measure() -> dict[str, tuple[int, int, float, bool]]:
+        sizes = {}
+        for one in unstated:
+            # A damaged file is reported where its pixels are needed.
+            with suppress(InputError):
+                if isinstance(image := one.read(), Image):
+                    height, width = image.pixels.shape
+                    sizes[one.name] = (width, height, image.ppi, image.ppi_assumed)
+        return sizes
 
-    return remembered(assumed, [(one.name, one.identity()) for one in unstated]) if unstated else []
+    return remembered(measure, [(one.name, one.identity()) for one in unstated]) if unstated else {}
 
 
 def _checked_ppi(ppi: float | None, what: str) -> float | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from fusion.datasets.base import Impression, Recording
+from fusion.datasets.images import size_notes
 from fusion.errors import first_few
 
 _MOST_SENTENCES = 5
@@ -10,9 +11,12 @@ _MOST_SENTENCES = 5
 
 def notes_on(sources: Iterable[Recording | Impression]) -> dict[str, list[str]]:
     """Each note with the names of the files that it applies to, the commonest first."""
+    sources = list(sources)
+    sizes = size_notes(source for source in sources if isinstance(source, Impression))
     names: dict[str, list[str]] = {}
     for source in sources:
-        for note in source.notes if isinstance(source, Recording) else ():
+        own = source.notes if isinstance(source, Recording) else [sizes.get(source.name)]
+        for note in filter(None, own):
             names.setdefault(note, []).append(source.name)
     return dict(sorted(names.items(), key=lambda item: -len(item[1])))
 

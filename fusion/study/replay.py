@@ -222,6 +222,8 @@ def _checked_sources(dataset: Dataset[Any], recorded: Study, allow_changed: bool
             f"{dataset.name} lacks inputs that the study used: {first_few(missing)}. Restore them, "
             "or give the folder that has them."
         )
+    # A later reader may choose another lead, rate or resolution than the study did.
+    sources |= {name: sources[name].as_recorded(then) for name, then in recorded.items()}
     changed = [
         name
         for name, then in recorded.items()

@@ -78,6 +78,8 @@ class Sheet(ABC):
 
     unit = "line"
     is_for_spreadsheets = True
+    #: Whether a row may leave out its last cells, which then count as empty.
+    allows_short_rows = False
 
     def __init__(self, path: Path, title: str | None = None) -> None:
         self.path = path
@@ -113,6 +115,8 @@ class Sheet(ABC):
         filled = (row for row in rows if "".join(row[1]).strip(PADDING))
         while batch := list(islice(filled, _ROWS_AT_ONCE)):
             for line, cells in batch:
+                if self.allows_short_rows:
+                    cells += [""] * (width - len(cells))
                 if len(cells) < width or "".join(cells[width:]).strip(PADDING):
                     raise self._ragged(line, len(cells), width)
             columns = islice(zip(*(cells for _, cells in batch), strict=False), width)

@@ -40,7 +40,13 @@ def test_names_that_tell_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     ("folder", "ppi"),
-    [("fvc2002-db2-b", 569), ("FVC2004/Dbs/DB3_A", 512), ("FVC2002/DB1_B", 500), ("db2", 500)],
+    [
+        ("fvc2002-db2-b", 569),
+        ("FVC2004/Dbs/DB3_A", 512),
+        ("FVC2004/DB2_B", 500),
+        ("FVC2002/DB1_B", 500),
+        ("db2", 500),
+    ],
 )
 def test_fvc_resolutions(tmp_path, folder, ppi):
     _, dataset = found(tmp_path / folder, ["101_1.tif"])

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fusion.datasets.base import Recording
+from fusion.datasets.ecg_files.assumed_units import check_assumed_units
 from fusion.datasets.ecg_files.decoded import DECODED_SUFFIXES, open_decoded
 from fusion.datasets.ecg_files.edf import open_edf
 from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording
-from fusion.datasets.ecg_files.units import check_assumed_units
-from fusion.datasets.ecg_files.wfdb_records import files_named_by, open_wfdb
+from fusion.datasets.ecg_files.wfdb_header import files_named_by
+from fusion.datasets.ecg_files.wfdb_records import open_wfdb
 
 #: By suffix. Of two files that differ only in that, the one listed first is used.
 OPENERS: dict[str, Callable[[Path, str, EcgOptions], Recording]] = {

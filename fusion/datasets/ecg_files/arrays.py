@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from fusion.datasets.ecg_files.options import NotARecording
-from fusion.datasets.ecg_files.tables import (
+from fusion.datasets.ecg_files.columns import (
     FEWEST_SAMPLES,
     MAX_SAMPLES,
+    MOST_SIGNALS,
     Column,
     Table,
     name_and_unit,
 )
+from fusion.datasets.ecg_files.options import NotARecording
 from fusion.errors import InputError
 
 MAX_BYTES = 2 * 2**30
-_MOST_SIGNALS = 64
 _RATE = re.compile(r"fs|sr|srate|sfreq|fsample|sampl(e|ing)_?(rate|freq|frequency)(_?hz)?")
 _UNITS = re.compile(r"units?")
 _LABELS = re.compile(r"labels?|leads?|channels?|(sig|lead|ch|channel)_?names?")
@@ -38,7 +38,7 @@ def read_arrays(path: Path) -> Table:
         if value.dtype.kind not in "iuf" or value.ndim not in (1, 2):
             continue
         rows = np.atleast_2d(value.T if len(value) > value.shape[-1] else value)
-        if rows.shape[1] < FEWEST_SAMPLES or len(rows) > _MOST_SIGNALS:
+        if rows.shape[1] < FEWEST_SAMPLES or len(rows) > MOST_SIGNALS:
             continue
         if rows.shape[1] > MAX_SAMPLES:
             raise InputError(f"{path} has over {MAX_SAMPLES:,} samples, the limit. Save a part.")

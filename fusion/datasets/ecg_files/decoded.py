@@ -1,7 +1,8 @@
 """Formats that must be decoded whole. What is learnt of a file is cached, so a rerun skips that."""
 
 import datetime
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.arrays import read_arrays
-from fusion.datasets.ecg_files.options import EcgOptions, NotARecording
+from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording
 from fusion.datasets.ecg_files.padding import without_padding
 from fusion.datasets.ecg_files.tables import Lead, lead_of
 from fusion.datasets.folders import hash_file
@@ -27,19 +28,37 @@ DECODED_SUFFIXES = (*_ARRAYS, ".csv", ".tsv", ".txt", ".xlsx", ".wav")
 
 @dataclass(frozen=True, kw_only=True)
 class DecodedRecording(Recording):
-    """``beat_span`` is the typical range of the numbers in two seconds, if they have no unit."""
+    """``beat_span`` is the typical range of the numbers in two seconds, if they have no unit.
+
+    ``replayed_with`` picks the lead of a stored study, where another would be chosen now.
+    """
 
     path: Path
     sha256: str
     options: EcgOptions
     beat_span: float | None = None
+    replayed_with: EcgOptions | None = None
 
     def read(self, start: int, stop: int) -> Ecg:
-        lead = _decode(self.path, self.sha256, self.options)
+        lead = _decode(self.path, self.sha256, self.replayed_with or self.options)
         return Ecg(lead.values[start:stop] * (lead.millivolts_per_unit or 1), self.sampling_rate)
 
     def identity(self) -> dict[str, Any]:
-        return {"sha256": self.sha256, "read_with": asdict(self.options)}
+        recorded = {"lead": self.lead, "sampling_rate": self.sampling_rate}
+        source = {"sha256": self.sha256, "read_with": asdict(self.options)}
+        return source | recorded if self.replayed_with else source
+
+    def as_recorded(self, entry: Mapping[str, Any]) -> Recording:
+        lead, rate = entry["lead"], entry["sampling_rate"]
+        if entry["sha256"] != self.sha256 or (lead, rate) == (self.lead, self.sampling_rate):
+            return self
+        options = replace(self.options, lead=lead)
+        try:
+            _decode(self.path, self.sha256, options)
+        except NoSuchLead:
+            # The column's heading is understood differently now.
+            options = self.options
+        return replace(self, lead=lead, sampling_rate=rate, replayed_with=options)
 
 
 def open_decoded(path: Path, name: str, options: EcgOptions) -> DecodedRecording:
@@ -54,6 +73,8 @@ def open_decoded(path: Path, name: str, options: EcgOptions) -> DecodedRecording
             lead=lead.name,
             gaps=lead.gaps,
             units_assumed=lead.millivolts_per_unit is None,
+            other_signals=lead.other_signals,
+            notes=lead.notes,
             **source,
         )
         recording = without_padding(whole, lambda start, stop: lead.values[start:stop])

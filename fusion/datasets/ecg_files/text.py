@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fusion.datasets.ecg_files.columns import MAX_SAMPLES, Column, Table
+from fusion.datasets.ecg_files.dates import date_in
 from fusion.datasets.ecg_files.opensignals import is_opensignals, read_opensignals
 from fusion.datasets.ecg_files.options import NotARecording
-from fusion.datasets.ecg_files.tables import MAX_SAMPLES, Column, Table
 from fusion.datasets.ecg_files.text_layout import MISSING, find_layout
-from fusion.datasets.names import SUBJECT_COLUMNS, iso_date
+from fusion.datasets.names import SUBJECT_COLUMNS
 from fusion.textfiles import Row, Sheet, header_key, open_sheets, read_columns
 
 
@@ -28,6 +29,8 @@ def read_text_table(path: Path) -> Table:
 
 def _read(sheet: Sheet) -> Table:
     layout = find_layout(sheet)
+    # Loggers fill a column like the heart rate only now and then.
+    sheet.allows_short_rows = True
     people = [
         at for at, (name, _) in enumerate(layout.headings) if header_key(name) in SUBJECT_COLUMNS
     ]
@@ -42,7 +45,7 @@ def _read(sheet: Sheet) -> Table:
     )
     if any(len(set(read.texts[at].categories) - {""}) > 1 for at in people):
         raise NotARecording("it has rows for several subjects, and a recording is of one")
-    columns, date = [], layout.date
+    columns, date = [], layout.preamble.date
     for at in layout.numbers:
         flaw = None
         if at in read.stray_text:
@@ -52,13 +55,14 @@ def _read(sheet: Sheet) -> Table:
             columns.append(Column(*layout.headings[at], read.numbers[at], flaw))
     for at in layout.clocks:
         columns.append(Column("time", "s", _seconds(read.texts[at])))
-        date = date or iso_date(read.texts[at][0])
+        date = date or date_in(read.texts[at][0])
     return Table(
         sheet.path,
         columns,
-        layout.sampling_rate,
+        layout.preamble.sampling_rate,
         date,
         place_of=lambda row: sheet.place(int(read.lines[row])),
+        rate_is_labelled=layout.preamble.rate_is_labelled,
     )
 
 

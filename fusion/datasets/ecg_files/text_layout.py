@@ -1,15 +1,20 @@
 """Where the samples of a text file start, how they are split, and what stands above them."""
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from fusion.datasets.ecg_files.options import NotARecording, millivolts_per
-from fusion.datasets.ecg_files.tables import SECONDS, name_and_unit
-from fusion.datasets.names import iso_date
+from fusion.datasets.ecg_files.columns import MOST_SIGNALS, is_unit, name_and_unit
+from fusion.datasets.ecg_files.lead_names import is_lead
+from fusion.datasets.ecg_files.options import NotARecording
+from fusion.datasets.ecg_files.preamble import (
+    Preamble,
+    listed_channels,
+    read_preamble,
+    statement_in,
+)
 from fusion.textfiles import Row, Sheet, is_number
 
 MISSING = "NA"
@@ -17,25 +22,10 @@ _CLOCK = re.compile(r"['\[]?([\d./-]{8,10}[T ])?\d+:\d\d(:\d\d)?([.,]\d+)?(Z|[+-
 _NO_VALUE = re.compile(r"(?i)n/a|null|none|#\S+!|#n/a")
 # A lone column goes to the tab, under which either decimal mark is plain.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_KEYS = {
-    "rate": r"sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?)|fs|abtastrate|messrate"
-    r"|fréquence d.échantillonnage|frecuencia de muestreo",
-    "unit": r"units?|einheit|unité|unidad",
-    "lead": r"lead|ableitung|dérivation|derivación",
-    "date": r"(?:record(?:ed|ing) |start )?date|created time|aufzeichnungsdatum",
-}
-_VALUES = {
-    "rate": r"\d+(?:[.,]\d+)?(?:\s*(?:k?hz|hertz|sps|samples/s\w*))?",
-    "unit": r"[muµμn]?v|\w*volts?",
-    "lead": r"(?:\w+ )?(?:i{1,3}|av[rlf]|v\d)",
-    "date": r"\d.*",
-}
-_STATEMENTS = {
-    kind: re.compile(
-        rf"(?i)[#%\s\"]*(?:{key})(?:\s*[(\[]hz[)\]])?[\s\":=,;|]+({_VALUES[kind]})[\s\",;|]*"
-    )
-    for kind, key in _KEYS.items()
-}
+_SAMPLE_LIST = re.compile(r"(?:[-+]?[\d.]+[,; ]+){100}")
+_SAVE_AS_COLUMN = "which is not read. Save each recording as a CSV file with one sample a row"
+
+Heading = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -43,14 +33,14 @@ class Layout:
     """``first`` is the first row of samples, and ``headings`` has each column's name and unit."""
 
     first: Row
-    headings: list[tuple[str, str]]
+    headings: list[Heading]
     numbers: list[int]
     clocks: list[int]
-    sampling_rate: float | None
-    date: datetime.date | None
+    preamble: Preamble
 
 
 def find_layout(sheet: Sheet) -> Layout:
+    _refuse_lists_in_cells(sheet)
     rows = _best_split(sheet)
     last = rows[-20:]
     numbers, clocks = (
@@ -63,23 +53,65 @@ def find_layout(sheet: Sheet) -> Layout:
         raise NotARecording("it holds no table of numbers")
     if start > 1 and _is_flawed_data(rows[start - 1], rows[start - 2]):
         start -= 1
-    stated: dict[str, str] = {}
-    above: list[Row] = []
-    for row in rows[:start]:
-        if statement := _statement(row):
-            stated.setdefault(*statement)
-            # Notes like "Name,Ana" stand among the statements, and head no column.
-            above = [note for note in above if len(note.cells) == len(last[-1].cells) > 1]
-        else:
-            above.append(row)
-    headings = _headings(above, max(numbers + clocks) + 1)
-    width = max(len(headings), *(len(row.cells) for row in last))
-    headings += [(str(at + 1), "") for at in range(len(headings), width)]
-    if "lead" in stated and len(numbers) == 1:
-        headings[numbers[0]] = (stated["lead"], headings[numbers[0]][1])
-    headings = [(name, unit or stated.get("unit", "")) for name, unit in headings]
-    rate = _hertz(stated["rate"]) if "rate" in stated else None
-    return Layout(rows[start], headings, numbers, clocks, rate, iso_date(stated.get("date", "")))
+    above = [row for row in rows[:start] if not _is_row_of_lengths(row)]
+    headings, preamble = _read_top(above, max(numbers + clocks) + 1)
+    if len(numbers) > MOST_SIGNALS and not any(is_lead(name) for name, _ in headings):
+        raise NotARecording(f"its samples seem to run along the rows, a layout {_SAVE_AS_COLUMN}")
+    widest = max(len(row.cells) for row in (last if headings else rows[start:]))
+    headings += [(str(at + 1), "") for at in range(len(headings), widest)]
+    if channels := listed_channels(above[:-1], len(numbers)):
+        for at, channel in zip(reversed(numbers), reversed(channels), strict=False):
+            headings[at] = channel
+        if len(above) == start < len(rows) - 1 and _is_row_of_lengths(rows[start]):
+            start += 1
+    return Layout(rows[start], _completed(headings, numbers, preamble), numbers, clocks, preamble)
+
+
+def _refuse_lists_in_cells(sheet: Sheet) -> None:
+    for delimiter in ",;":
+        rows = [row for row in sheet.head(delimiter)[:5] if 1 < len(row.cells) <= MOST_SIGNALS]
+        if any(_SAMPLE_LIST.match(cell.lstrip("[")) for row in rows for cell in row.cells):
+            raise NotARecording(
+                "it has a whole recording in one cell, the format of Withings and Fitbit "
+                f"exports, {_SAVE_AS_COLUMN}"
+            )
+
+
+def _read_top(rows: list[Row], width: int) -> tuple[list[Heading], Preamble]:
+    """The columns' headings, and what the other lines above the samples state."""
+    statements = [statement_in(row) for row in rows]
+    if statements and (last := statements[-1]) and last.kind in ("units", "names"):
+        # A last line like "time,mV" heads the columns, and "ECG, mV" the only one.
+        is_wide = len(rows[-1].cells) == width > 1 and not rows[-1].cells[0].endswith((":", "="))
+        if is_wide or (not last.is_labelled and is_lead(re.split(r"\W", rows[-1].cells[0])[0])):
+            statements[-1] = None
+    # Above a statement, a line like "Name,Ana" heads no column unless it is split as they are.
+    stated = max((at for at, one in enumerate(statements) if one), default=0)
+    others = [
+        row
+        for at, row in enumerate(rows)
+        if not statements[at] and (at >= stated or len(row.cells) == width > 1)
+    ]
+    return _headings(others, width), read_preamble([one for one in statements if one])
+
+
+def _completed(headings: list[Heading], numbers: list[int], preamble: Preamble) -> list[Heading]:
+    """Add the names and units that the preamble lists. Its lists may leave out the first column."""
+
+    def by_column(values: list[str]) -> dict[int, str]:
+        values = values[0].split() if len(values) == 1 and len(numbers) > 2 else values
+        fits = 0 <= len(numbers) - len(values) <= 1
+        return dict(zip(reversed(numbers), reversed(values), strict=False)) if fits else {}
+
+    names, units = by_column(preamble.names), by_column(preamble.units)
+    shared = preamble.units[0] if len(preamble.units) == 1 else ""
+    return [
+        (
+            name if is_lead(name) and len(numbers) > 1 else names.get(at, name),
+            unit or units.get(at, shared),
+        )
+        for at, (name, unit) in enumerate(headings)
+    ]
 
 
 def _best_split(sheet: Sheet) -> list[Row]:
@@ -105,7 +137,7 @@ def _has_decimal_commas(sheet: Sheet, rows: list[Row]) -> bool:
     if not pairs or any(a == "-0" or re.match(r"0\d", b) for a, b in pairs):
         return True
     above = [row for row in rows if row.line < data[0].line]
-    if above and not _statement(above[-1]):
+    if above and not _states_something(above[-1]):
         return len(above[-1].cells) == 1
     if all(float(a[0]) < float(b[0]) for a, b in pairwise(pairs)):
         return False
@@ -129,43 +161,51 @@ def _mostly(rows: list[Row], at: int, test: Callable[[str], object]) -> bool:
 
 def _is_data(row: Row, columns: list[int]) -> bool:
     cells = [row.cells[at] for at in columns if at < len(row.cells) and row.cells[at]]
-    if not cells or _statement(row):
+    if not cells or _states_something(row):
         return False
     # A row that starts well is data, so that a flaw further on in it is reported.
     return _is_value(cells[0]) or cells[0] == MISSING
+
+
+def _is_row_of_lengths(row: Row) -> bool:
+    """Whether a row counts each channel's samples, as one under Biopac's headings does."""
+    cells = row.cells[not row.cells[0] :]
+    is_alike = not row.cells[0] or len(set(cells)) == 1
+    return is_alike and all(re.fullmatch(r"[1-9]\d{2,}( samples)?", cell) for cell in cells)
 
 
 def _is_flawed_data(row: Row, above: Row) -> bool:
     """Whether a row between the header and the samples is one of these, and no second header."""
     is_under_header = len(above.cells) == len(row.cells) and not any(map(is_number, above.cells))
     has_sample = any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in row.cells)
-    is_plain = row.delimiter != " " and not _statement(row) and not _statement(above)
+    is_plain = row.delimiter != " " and not _states_something(row) and not _states_something(above)
     return is_under_header and has_sample and is_plain
 
 
-def _statement(row: Row) -> tuple[str, str] | None:
-    text = unicodedata.normalize("NFKC", row.delimiter.join(row.cells))
-    found = ((kind, pattern.fullmatch(text)) for kind, pattern in _STATEMENTS.items())
-    return next(((kind, match[1]) for kind, match in found if match), None)
+def _states_something(row: Row) -> bool:
+    return statement_in(row) is not None
 
 
-def _hertz(text: str) -> float:
-    number = float(re.split(r"[^\d.,]", text)[0].replace(",", "."))
-    return 1000 * number if "khz" in text.lower() else number
-
-
-def _headings(above: list[Row], width: int) -> list[tuple[str, str]]:
-    """From the last row that is wide enough, or the last two if the second holds units."""
+def _headings(above: list[Row], width: int) -> list[Heading]:
+    """From the last rows that are wide enough: one of names, and perhaps one of units."""
     rows = [cells for cells in map(_labels, above) if len(cells) >= width]
     if not rows:
         return []
-    units = [cell.strip("()[]") for cell in rows[-1]]
-    has_units = any(millivolts_per(unit) or unit.casefold() in SECONDS for unit in units)
-    has_units = has_units or all(re.fullmatch(r"-?|[(\[].*[)\]]", cell) for cell in rows[-1])
-    if has_units and len(rows) > 1 and len(rows[-2]) == len(units):
-        pairs = zip(map(name_and_unit, rows[-2]), units, strict=True)
-        return [(name, own or unit) for (name, own), unit in pairs]
-    return [name_and_unit(cell) for cell in rows[-1]]
+    rows = list(takewhile(lambda cells: len(cells) == len(rows[-1]), reversed(rows)))
+    units = rows.pop(0) if len(rows) > 1 and _is_row_of_units(rows[0]) else [""] * len(rows[0])
+    # A row like "CAL,CAL,RAW" may stand between the two.
+    names = (
+        rows[1]
+        if any(units) and len(rows) > 1 and len(set(rows[0])) < min(3, len(set(rows[1])))
+        else rows[0]
+    )
+    pairs = zip(map(name_and_unit, names), units, strict=True)
+    return [(name, own or unit.strip("()[]")) for (name, own), unit in pairs]
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    is_bracketed = all(re.fullmatch(r"-?|[(\[].*[)\]]", cell) for cell in cells)
+    return is_bracketed or any(is_unit(cell.strip("()[]")) for cell in cells)
 
 
 def _labels(row: Row) -> list[str]:

@@ -1,43 +1,61 @@
-"""One decision on the unit, for all the files of a set that state none."""
+"""Units of voltage, time and frequency, as devices write them in any language."""
 
-from collections.abc import Iterable
+import math
+import re
 
-import numpy as np
-
-from fusion.datasets.base import Recording
-from fusion.datasets.ecg_files.decoded import DecodedRecording
-from fusion.errors import InputError
-
-# The span of a heartbeat. In volts or microvolts, no ECG lies in this range.
-_LEAST_MILLIVOLTS, _MOST_MILLIVOLTS = 0.02, 20.0
-# People and electrodes differ by less than this, and units by more.
-_OTHER_UNIT_RATIO = 100
-_REMEDY = "Pass --ecg-units V, mV, uV, or a converter's counts for each millivolt, like 200/mV"
-
-
-def check_assumed_units(recordings: Iterable[Recording]) -> None:
-    """Raise an ``InputError`` unless the files that state no unit can all be in millivolts."""
-    spans = {r.path: r.beat_span for r in recordings if isinstance(r, DecodedRecording)}
-    unstated = sorted((span, path) for path, span in spans.items() if span)
-    if not unstated:
-        return
-    middle, example = unstated[len(unstated) // 2]
-    for span, path in (unstated[0], unstated[-1]):
-        is_apart = max(span / middle, middle / span) > _OTHER_UNIT_RATIO
-        if is_apart and _is_millivolts(span) != _is_millivolts(middle):
-            raise InputError(
-                f"{path} and {example} name no unit of voltage, and seem to be in different ones: "
-                f"their beats span {span:.3g} and {middle:.3g}. {_REMEDY}, if they share it. "
-                "Otherwise give each file's unit in a manifest."
-            )
-    typical = float(np.median([span for span, _ in unstated]))
-    if not _is_millivolts(typical):
-        others = f" and {len(unstated) - 1:,} more name" if len(unstated) > 1 else " names"
-        raise InputError(
-            f"{example}{others} no unit of voltage, and beats that span {typical:.3g} are not "
-            f"usual in millivolts. {_REMEDY}."
-        )
+_MILLIVOLTS = {
+    name: size
+    for size, names in {
+        1e3: "v volt voltio в вольт 伏 伏特 ボルト",
+        1.0: "mv millivolt milivoltio мв милливольт 毫伏 ミリボルト",
+        1e-3: "uv μv mcv microvolt mikrovolt microvoltio мкв микровольт 微伏 マイクロボルト",
+        1e-6: "nv nanovolt",
+    }.items()
+    for name in names.split()
+}
+_SECONDS = {
+    name: size
+    for size, names in {
+        3600.0: "hours hrs",
+        60.0: "min mins minute minutes мин",
+        1.0: "s sec secs second seconds sek seg с сек 秒",  # noqa: RUF001
+        1e-3: "ms msec msecs millis millisec millisecond milliseconds мс 毫秒 ミリ秒",
+        1e-6: "us μs usec μsec micros microsec microsecond microseconds мкс 微秒",
+        1e-9: "ns nsec nanos nanosecond nanoseconds",
+    }.items()
+    for name in names.split()
+}
+# Hertz is a name, so each script has one spelling of it, which only takes endings.
+_HERTZ = re.compile(
+    r"(k)?(?:hz|h[eé]r?[tc][zsi]?\w*|sps|(?:samples?|sa|s)\s*(?:/|per )\s*s(?:ec\w*)?"
+    r"|гц|герц\w*|χερτζ|ヘルツ|赫[兹茲]?|헤르츠|هرتز|הרץ|เฮิร\S*|हर्ट\S*)"
+)
 
 
-def _is_millivolts(span: float) -> bool:
-    return _LEAST_MILLIVOLTS <= span <= _MOST_MILLIVOLTS
+def millivolts_per(unit: str) -> float | None:
+    """The size of a unit, or None if it is no voltage.
+
+    >>> millivolts_per("µV"), millivolts_per("200/mV"), millivolts_per("mmHg")
+    (0.001, 0.005, None)
+    """
+    counts, _, name = "".join(unit.split()).casefold().rpartition("/")
+    try:
+        size = _MILLIVOLTS[name.removesuffix("s")] / float(counts or 1)
+    except (KeyError, ValueError, ZeroDivisionError):
+        return None
+    return size if 0 < size < math.inf else None
+
+
+def seconds_per(unit: str) -> float | None:
+    """The size of a unit, or None if it is no time."""
+    return _SECONDS.get(unit.strip().casefold())
+
+
+def hertz_per(unit: str) -> float | None:
+    """The size of a unit, or None if it is no frequency.
+
+    >>> hertz_per("kHz"), hertz_per("hertsiä"), hertz_per("bpm")
+    (1000.0, 1.0, None)
+    """
+    match = _HERTZ.fullmatch(unit.strip().casefold())
+    return (1000.0 if match[1] else 1.0) if match else None
