@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from textwrap import indent
 from typing import TYPE_CHECKING
 
 import click
@@ -21,6 +22,8 @@ def inspect(
     sampling_rate: float | None,
     ecg_units: str | None,
     ppi: float | None,
+    ecg_pattern: str | None,
+    fingerprint_pattern: str | None,
     thorough: bool,
 ) -> None:
     """Show what is understood of a folder, a manifest, a public set or one file.
@@ -31,7 +34,8 @@ def inspect(
     from fusion.datasets.inspection import inspect_data
 
     options = EcgOptions(lead=lead, sampling_rate=sampling_rate, units=ecg_units)
-    found = inspect_data(path, options, ppi=ppi, thorough=thorough)
+    patterns = {"ecg": ecg_pattern, "fingerprint": fingerprint_pattern}
+    found = inspect_data(path, options, ppi=ppi, patterns=patterns, thorough=thorough)
     click.echo("\n\n".join("\n".join(_lines(findings, thorough)) for findings in found))
     if any(findings.faults for findings in found):
         raise SystemExit(1)
@@ -55,7 +59,7 @@ def _lines(findings: "Findings", thorough: bool) -> Iterator[str]:
     for title, items in lists.items():
         if items:
             yield f"\n  {title} ({len(items):,})"
-            yield from (f"    {item}" for item in items)
+            yield from (indent(item, "    ") for item in items)
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:

@@ -40,7 +40,24 @@ data_options = together(
     ),
 )
 
+
+def _for_both_traits(context: click.Context, _: click.Parameter, pattern: str | None) -> None:
+    if pattern is not None:
+        context.default_map = {"ecg_pattern": pattern, "fingerprint_pattern": pattern}
+
+
 file_options = together(
+    click.option(
+        "--pattern",
+        metavar="PATTERN",
+        is_eager=True,
+        expose_value=False,
+        callback=_for_both_traits,
+        help="How paths tell whose a file is, like {session}/{subject}/{date}_*. The other "
+        "fields are person, finger and impression.",
+    ),
+    click.option("--ecg-pattern", metavar="PATTERN", help="The same, for the ECG files alone."),
+    click.option("--fingerprint-pattern", metavar="PATTERN", help="And for the images alone."),
     click.option("--lead", metavar="NAME", help="The ECG lead. [default: each record's first]"),
     click.option(
         "--sampling-rate", type=float, metavar="HZ", help="For ECG files that do not say."

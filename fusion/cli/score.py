@@ -51,6 +51,9 @@ def score(out: str, study: str | None, **options: Any) -> None:
         for kind in ("enrolments", "probes"):
             if names := counts[kind]:
                 click.echo(f"  {name}, failed {kind}: {first_few(names)}")
+    for name, cause in facts.get("likely_causes", {}).items():
+        if study is not None:  # A new study has warned of it already.
+            click.echo(f"Warning: {name}: {cause}", err=True)
     if facts["left_out"]:
         click.echo(f"Left out: {len(facts['left_out'])}. The study file gives each reason.")
     click.echo(f"{verb} {out} and {study_path(Path(out))}")

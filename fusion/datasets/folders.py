@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from fusion.datasets.base import Source
 from fusion.datasets.names import natural_key
 from fusion.errors import InputError
 from fusion.files import sha256_of
@@ -20,7 +19,6 @@ class Listing:
     """The data files of a folder, by their names relative to it, in natural order."""
 
     files: dict[str, Path]
-    folder_a_subject: bool
     skipped: dict[str, str]
 
 
@@ -34,8 +32,11 @@ def files_in(root: Path, suffixes: Collection[str]) -> dict[str, Path]:
     }
 
 
-def arrange(root: Path, found: dict[str, Path], wanted: str) -> Listing:
-    """Keep the files in the folder itself or those in its subfolders, whichever are more."""
+def arrange(root: Path, found: dict[str, Path], wanted: str, *, any_depth: bool) -> Listing:
+    """Keep the files in the folder itself or those in its subfolders, whichever are more.
+
+    With ``any_depth``, keep them all.
+    """
     if not found:
         raise InputError(f"{root} holds no {wanted}. Give the folder that holds them.")
     nested = 2 * sum("/" in name for name in found) > len(found)
@@ -45,12 +46,8 @@ def arrange(root: Path, found: dict[str, Path], wanted: str) -> Listing:
         else "it lies in a subfolder, and most files do not"
     )
     names = sorted(found, key=natural_key)
-    files = {name: found[name] for name in names if ("/" in name) == nested}
-    return Listing(files, nested, {name: reason for name in names if name not in files})
-
-
-def in_natural_order(subjects: Mapping[str, list[Source]]) -> dict[str, tuple[Source, ...]]:
-    return {name: tuple(subjects[name]) for name in sorted(subjects, key=natural_key)}
+    files = {name: found[name] for name in names if any_depth or ("/" in name) == nested}
+    return Listing(files, {name: reason for name in names if name not in files})
 
 
 def hash_file(path: Path) -> str:

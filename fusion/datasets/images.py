@@ -1,20 +1,20 @@
 """From a folder or a manifest of fingerprint images to fingers."""
 
 import re
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from fusion.datasets.base import Dataset, Impression
-from fusion.datasets.folders import arrange, files_in, hash_file, in_natural_order
+from fusion.datasets.folders import arrange, files_in, hash_file
+from fusion.datasets.labelling import Label, PathPattern, group_by_subject, label_files
 from fusion.datasets.locating import is_public_name, locate, name_of
 from fusion.datasets.manifest import read_manifest
-from fusion.datasets.names import finger_of
+from fusion.datasets.names import natural_key
 from fusion.datasets.remembering import remembered
 from fusion.errors import InputError
 from fusion.files import PathLike
@@ -53,7 +53,9 @@ class ImageFile(Impression):
         return hash_file(self.path)
 
 
-def find_impressions(source: PathLike, *, ppi: float | None = None) -> Dataset[Impression]:
+def find_impressions(
+    source: PathLike, *, ppi: float | None = None, pattern: str | None = None
+) -> Dataset[Impression]:
     """Find the fingers in a set of images or ``.xyt`` files. Each finger is one subject.
 
     Parameters
@@ -63,6 +65,14 @@ def find_impressions(source: PathLike, *, ppi: float | None = None) -> Dataset[I
         finger, or files named ``FINGER_IMPRESSION``, like ``101_2.tif`` or ``012_3_2.tif``.
     ppi
         The images' resolution, in place of their own tags. A manifest's ``ppi`` comes first.
+    pattern
+        How the paths within a folder tell whose each file is, like
+        ``"{subject}/{finger}_{impression}"``. Names that leave doubt are refused without it.
+
+    Returns
+    -------
+    Dataset
+        Each finger's impressions and, in ``people``, the person of each finger where it is known.
 
     Examples
     --------
@@ -75,13 +85,14 @@ def find_impressions(source: PathLike, *, ppi: float | None = None) -> Dataset[I
     """
     path, ppi = locate(source), _checked_ppi(ppi, "--ppi")
     if path.is_dir():
-        return _in_folder(path, ppi or _known_ppi(path))
-    fingers: dict[str, list[Impression]] = defaultdict(list)
+        return _in_folder(path, ppi or _known_ppi(path), PathPattern(pattern) if pattern else None)
+    labelled: list[tuple[Impression, Label]] = []
     for entry in read_manifest(path, "fingerprint"):
         stated = _checked_ppi(entry.ppi, f"{entry.place}: the ppi") or ppi
         own = stated or _known_ppi(entry.path.parent)
-        fingers[entry.subject].append(ImageFile(name=entry.name, path=entry.path, ppi=own))
-    return Dataset(name_of(path), in_natural_order(fingers), manifest=path.resolve())
+        labelled.append((ImageFile(name=entry.name, path=entry.path, ppi=own), entry.label))
+    fingers = group_by_subject(labelled)
+    return Dataset(name_of(path), fingers.files, manifest=path.resolve(), people=fingers.people)
 
 
 def with_assumed_ppi(impressions: Iterable[Impression]) -> list[str]:
@@ -133,45 +144,22 @@ def _checked_ppi(ppi: float | None, what: str) -> float | None:
     return float(ppi) if ppi % 1 else int(ppi)
 
 
-def _in_folder(root: Path, ppi: float | None) -> Dataset[Impression]:
-    listing = arrange(root, files_in(root, SUFFIXES), "fingerprint images")
-    skipped = dict(listing.skipped)
-    fingers: dict[str, list[Impression]] = defaultdict(list)
+def _in_folder(root: Path, ppi: float | None, pattern: PathPattern | None) -> Dataset[Impression]:
+    listing = arrange(root, files_in(root, SUFFIXES), "fingerprint images", any_depth=bool(pattern))
+    public = bool(_known_ppi(root) or _FVC_FOLDER.fullmatch(root.name)) or is_public_name(root.name)
+    labels, unlabelled = label_files(root, list(listing.files), pattern, fingers=True)
+    skipped = listing.skipped | unlabelled
+    labelled: list[tuple[Impression, Label]] = []
     first_with_stem: dict[str, str] = {}
-    for name, path in listing.files.items():
-        finger = name.partition("/")[0] if listing.folder_a_subject else _finger_in(name)
-        original = first_with_stem.setdefault(name.removesuffix(path.suffix), name)
-        if finger is None:
-            skipped[name] = "its name is not FINGER_IMPRESSION, like 101_2"
-        elif original != name:
+    for name, label in labels.items():
+        path = listing.files[name]
+        if (original := first_with_stem.setdefault(name.removesuffix(path.suffix), name)) != name:
             skipped[name] = f"it is {original} in another format"
         else:
-            fingers[finger].append(ImageFile(name=name, path=path, ppi=ppi))
-    if not fingers:
-        raise InputError(
-            f"The names of the images in {root} do not tell whose they are. Name them "
-            "FINGER_IMPRESSION, like 101_2.tif, or give each finger a folder."
-        )
-    if listing.folder_a_subject:
-        for finger, impressions in fingers.items():
-            _refuse_several_fingers(root / finger, impressions)
-    public = bool(_known_ppi(root) or _FVC_FOLDER.fullmatch(root.name)) or is_public_name(root.name)
-    return Dataset(root.name, in_natural_order(fingers), skipped, public=public)
-
-
-def _finger_in(name: str) -> str | None:
-    return finger_of(PurePosixPath(name).stem)
-
-
-def _refuse_several_fingers(folder: Path, impressions: list[Impression]) -> None:
-    counts = Counter(_finger_in(impression.name) for impression in impressions)
-    series = [finger for finger, count in counts.items() if finger and count > 1]
-    if len(series) > 1:
-        raise InputError(
-            f"{folder} seems to hold several fingers ({series[0]} and {series[1]}). Give that "
-            "folder itself, or put each finger in a folder of its own and number its images in "
-            "one series."
-        )
+            labelled.append((ImageFile(name=name, path=path, ppi=ppi), label))
+    fingers = group_by_subject(labelled)
+    skipped = dict(sorted(skipped.items(), key=lambda item: natural_key(item[0])))
+    return Dataset(root.name, fingers.files, skipped, public=public, people=fingers.people)
 
 
 def _known_ppi(root: Path) -> int | None:

@@ -1,8 +1,10 @@
 """What a study would make of a folder, a manifest or one file, in words."""
 
 import os
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -43,32 +45,55 @@ class Findings:
 
 
 def inspect_data(
-    source: PathLike, options: EcgOptions, *, ppi: float | None = None, thorough: bool = False
+    source: PathLike,
+    options: EcgOptions,
+    *,
+    ppi: float | None = None,
+    patterns: Mapping[str, str | None] | None = None,
+    thorough: bool = False,
 ) -> list[Findings]:
-    """Look at both traits. Quality is that of each subject's first file, unless ``thorough``."""
+    """Look at both traits. Quality is that of each subject's first file, unless ``thorough``.
+
+    ``patterns`` holds the path pattern of each trait that has one.
+    """
     path = locate(source)
     found, datasets = [], []
     for trait, place in _places(path).items():
         findings = Findings(f"{'ECG' if trait == 'ecg' else 'Fingerprints'}: {place}")
         found.append(findings)
-        try:
-            dataset = _dataset(trait, place, options, ppi, findings.faults)
+        with _gathering(findings):
+            pattern = (patterns or {}).get(trait)
+            dataset = _dataset(trait, place, options, ppi, pattern, findings.faults)
             findings.skipped = dict(dataset.skipped)
             if dataset.subjects:
                 describe = _describe_ecg if trait == "ecg" else _describe_prints
                 describe(dataset, findings, None if thorough else 1)
+                if place.is_dir() or dataset.manifest:
+                    _describe_subjects(dataset, findings)
                 findings.duplicates = copies_among(_everything(dataset))
-                findings.notes = note_sentences(notes_on(_everything(dataset)), every=thorough)
+                findings.notes += note_sentences(notes_on(_everything(dataset)), every=thorough)
                 datasets.append(dataset)
-        except (InputError, NbisError) as error:
-            findings.faults.append(str(error))
     if not datasets and not any(findings.faults for findings in found):
         found[0].faults.append("No file can be used. Check the folder, and the lead.")
     if len(datasets) == 2:
-        owners = real_owners(datasets[0], datasets[1], "auto")
-        both = f"real: {len(set(owners.values()))} people have both traits" if owners else "virtual"
-        found.append(Findings("Both traits", {"Pairing": both}))
+        found.append(Findings("Both traits"))
+        with _gathering(found[-1]):
+            owners = real_owners(datasets[0], datasets[1], "auto") or {}
+            real = f"real: {len(set(owners.values()))} people have both traits"
+            found[-1].facts["Pairing"] = real if owners else "virtual"
     return found
+
+
+@contextmanager
+def _gathering(findings: Findings) -> Iterator[None]:
+    """Put the readers' warnings and errors among the findings."""
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            yield
+        except (InputError, NbisError) as error:
+            findings.faults.append(str(error))
+    findings.notes += dict.fromkeys(str(warning.message) for warning in raised)
 
 
 def _places(path: Path) -> dict[str, Path]:
@@ -91,12 +116,17 @@ def _places(path: Path) -> dict[str, Path]:
 
 
 def _dataset(
-    trait: str, path: Path, options: EcgOptions, ppi: float | None, faults: list[str]
+    trait: str,
+    path: Path,
+    options: EcgOptions,
+    ppi: float | None,
+    pattern: str | None,
+    faults: list[str],
 ) -> Dataset[Any]:
     if path.is_dir() or is_manifest(path):
         if trait == "fingerprint":
-            return find_impressions(path, ppi=ppi)
-        return recordings_at(path, options, faults)
+            return find_impressions(path, ppi=ppi, pattern=pattern)
+        return recordings_at(path, options, faults, pattern=pattern)
     if trait == "fingerprint":
         return Dataset(path.name, {path.stem: (ImageFile(name=path.name, path=path, ppi=ppi),)})
     try:
@@ -105,6 +135,27 @@ def _dataset(
         raise InputError(f"{path} cannot be used: {reason}.") from None
     check_assumed_units([recording])
     return Dataset(path.name, {path.stem: (recording,)})
+
+
+def _describe_subjects(dataset: Dataset[Any], findings: Findings) -> None:
+    """Add people, sessions and each subject's first file, which show how the names were read."""
+    groups = dataset.subjects.values()
+    people = {dataset.people.get(name, name) for name in dataset.subjects}
+    attended = Counter(session for own in groups for session in {file.session for file in own})
+    sessions = [f"{name} ({attended[name]:,} subjects)" for name in dataset.sessions]
+    findings.facts = {
+        "Subjects": findings.facts["Subjects"],
+        "People": f"{len(people):,}" if len(people) < len(groups) else "",
+        "Sessions": f"{len(sessions):,}: {_some(sessions)}" if sessions else "",
+    } | findings.facts
+    findings.rows[0] += ["sessions"] * bool(sessions) + ["first file"]
+    for row, own in zip(findings.rows[1:], groups, strict=True):
+        row += [_distinct(file.session or "?" for file in own)] * bool(sessions) + [own[0].name]
+    if len(groups) == 1:
+        findings.notes.append(
+            f"There is a single subject, {next(iter(dataset.subjects))}, and a study needs at "
+            "least two. If the files are of several, say whose each is with --pattern."
+        )
 
 
 def _describe_ecg(dataset: Dataset[Recording], findings: Findings, judged: int | None) -> None:

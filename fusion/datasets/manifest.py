@@ -5,16 +5,19 @@ import os
 import re
 import unicodedata
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from fusion.datasets.labelling import Label
 from fusion.datasets.names import SUBJECT_COLUMNS, iso_date, session_name
 from fusion.errors import InputError
 from fusion.textfiles import Row, Sheet, header_key, is_number, open_sheets, read_columns
 
 MAX_ROWS = 1_000_000
 _SYNONYMS = {
-    "subject": SUBJECT_COLUMNS,
+    "subject": {word for word in SUBJECT_COLUMNS if not word.startswith("person")},
+    "person": {word for word in SUBJECT_COLUMNS if word.startswith("person")},
     "trait": {"trait", "modality"},
     "path": {"path", "file", "filename", "file_name", "filepath", "file_path"},
     "session": {"session", "session_id", "visit"},
@@ -40,15 +43,20 @@ class Entry:
 
     place: str
     subject: str
+    person: str | None
+    session: str | None
+    date: datetime.date | None
     trait: str
     path: Path
     name: str
-    session: str | None
-    date: datetime.date | None
     sampling_rate: float | None
     lead: str | None
     units: str | None
     ppi: float | None
+
+    @property
+    def label(self) -> Label:
+        return Label(self.subject, self.person, self.session, self.date)
 
 
 def is_manifest(path: Path) -> bool:
@@ -88,18 +96,25 @@ def read_manifest(path: Path, trait: str | None = None) -> list[Entry]:
         if kind == "fingerprint" and first["finger"].casefold() != row["finger"].casefold():
             raise sheet.error(
                 line,
-                f"{row['subject']} has another finger here than in {sheet.place(earlier)}. Keep "
-                "one finger for each subject.",
+                f"{row['subject']} has another finger here than in {sheet.place(earlier)}. Give "
+                "each finger a subject of its own, and name its owner in a person column.",
+            )
+        if first["person"] != row["person"]:
+            raise sheet.error(
+                line,
+                f"{row['subject']} has another person here than in {sheet.place(earlier)}. Give "
+                "each subject one person.",
             )
         entries.append(
             Entry(
                 place=f"{sheet}, {sheet.place(line)}",
                 subject=row["subject"],
+                person=row["person"] or None,
+                session=session_name(row["session"]) or None,
+                date=_date(sheet, line, row["date"], day_first),
                 trait=kind,
                 path=file,
                 name=_name(file, path.parent),
-                session=session_name(row["session"]) or None,
-                date=_date(sheet, line, row["date"], day_first),
                 sampling_rate=_number(sheet, line, row["sampling_rate"], "sampling rate"),
                 lead=row["lead"] or None,
                 units=row["units"] or None,
@@ -122,7 +137,8 @@ def _columns(row: Row) -> list[str | None]:
 
 
 def _is_header(row: Row) -> bool:
-    return set(_REQUIRED) <= set(_columns(row))
+    columns = set(_columns(row))
+    return columns >= {"trait", "path"} and bool(columns & {"subject", "person"})
 
 
 def _rows(path: Path) -> tuple[Sheet, dict[int, dict[str, str]]]:
@@ -140,15 +156,28 @@ def _rows(path: Path) -> tuple[Sheet, dict[int, dict[str, str]]]:
     if unknown := [c for c, known in zip(header.cells, columns, strict=True) if c and not known]:
         warnings.warn(
             f"{sheet} has columns that are not used: {', '.join(unknown)}. A manifest can give "
-            "the session, date, sampling rate, lead, units and ppi.",
+            "the person, finger, session, date, sampling rate, lead, units and ppi.",
             stacklevel=2,
         )
     read = read_columns(sheet, header, texts=places.values(), max_rows=MAX_ROWS)
     cells = zip(*(read.texts[at] for at in places.values()), strict=True)
-    return sheet, {
+    rows = {
         int(line): dict.fromkeys(_SYNONYMS, "") | dict(zip(places, row, strict=True))
         for line, row in zip(read.lines, cells, strict=True)
     }
+    if "subject" not in places:
+        _name_subjects(list(rows.values()))
+    return sheet, rows
+
+
+def _name_subjects(rows: list[dict[str, str]]) -> None:
+    """Without a subject column each person is a subject, or each finger if they gave several."""
+    fingers = Counter(
+        person for person, _ in {(r["person"], r["finger"]) for r in rows if r["finger"]}
+    )
+    for row in rows:
+        several = row["finger"] and fingers[row["person"]] > 1
+        row["subject"] = f"{row['person']}_{row['finger']}" if several else row["person"]
 
 
 def _file(sheet: Sheet, line: int, text: str) -> Path:

@@ -10,13 +10,26 @@ SUBJECT_COLUMNS = frozenset(
     for ending in ("", "_id", "id")
 )
 
-_DATE = r"(?<!\d)((?:19|20)\d\d)-(\d\d?)-(\d\d?)(?!\d)"
+_YEAR = r"(?:19|20)\d\d"
+_ISO_DATE = rf"(?<!\d)({_YEAR})-(\d\d?)-(\d\d?)(?!\d)"
+#: A date as it stands in a path: with the year first or last, and with or without separators.
+DATE = (
+    rf"{_YEAR}(?:-\d\d?-\d\d?|_\d\d_\d\d|\.\d\d\.\d\d|[01]\d[0-3]\d)"
+    rf"|[0-3]\d(?:-[0-3]\d-|\.[0-3]\d\.|[0-3]\d){_YEAR}"
+)
+_DATE_IN_TEXT = re.compile(rf"(?<!\d)(?:{DATE})(?=(?:\d{{4}}|\d{{6}})?(?!\d))")
 _REPEAT = r"(?:rec|record|recording|ses|sess|session|day|visit|run|take|trial)[-_ ]?\d+"
 _SESSION_WORD = re.compile(
     r"(?i)^(?:(?:session|sess|ses|visit)[-_ .]+(?=.)|(?:session|sess|ses|visit|day|s)[-_ .]*(?=\d))"
 )
+_ORDINALS = ("first", "second", "third", "fourth")
+_NTH_SESSION = re.compile(
+    rf"(?i)(?:(\d)(?:st|nd|rd|th)|({'|'.join(_ORDINALS)}))[-_ .]?(?:session|visit|day)"
+)
 _BIDS = re.compile(r"(sub-[^\W_]+)(?:_.*)?")
-_MARKED = re.compile(rf"(?i)(.+?)[-_ ]+(?:{_REPEAT}|{_DATE}|\(\d+\)).*")
+_MARKED = re.compile(
+    rf"(?i)(.+?)[-_ ]+(?:{_REPEAT}|(?:{DATE})(?:\d{{4}}|\d{{6}})?(?!\d)|\(\d+\)).*"
+)
 _CODED = re.compile(r"(?i)((?:s|p|id|sub|subj|subject|person|participant|patient)[-_]?\d+)[-_ ].+")
 _NUMBERED = re.compile(r"(.+?)[-_ ]+\d+")
 _TRAIT = re.compile(r"(?i)[-_ ]+e[ck]g(?=$|[-_ ])|^e[ck]g[-_ ]+(?!\d{4}-)")
@@ -44,6 +57,8 @@ def session_name(text: str) -> str:
     >>> session_name("Session-3L"), session_name("ses-pre"), session_name("spring")
     ('3L', 'pre', 'spring')
     """
+    if counted := _NTH_SESSION.fullmatch(text.strip()):
+        return counted[1] or str(_ORDINALS.index(counted[2].lower()) + 1)
     return _SESSION_WORD.sub("", text.strip())
 
 
@@ -75,6 +90,11 @@ def people_of(stems: Sequence[str]) -> dict[str, str]:
     return people | numbered if len(set((people | numbered).values())) > 1 else people
 
 
+def is_group_word(word: str) -> bool:
+    """Whether a number after this word tells a person, as it does after subject or control."""
+    return bool(_GROUP.fullmatch(word))
+
+
 def finger_of(stem: str) -> str | None:
     """All before the number of the impression.
 
@@ -85,9 +105,35 @@ def finger_of(stem: str) -> str | None:
     return match[1] if match else None
 
 
+def date_in(path: str, *, short: bool = False) -> datetime.date | None:
+    """The first date in a path. With the year last, the day comes first if it can.
+
+    ``short`` also reads six digits, as YYMMDD: too many other numbers look like that to guess it.
+
+    >>> print(date_in("007/20200907_0900"), date_in("25122013"), date_in("00002300"))
+    2020-09-07 2013-12-25 None
+    """
+    if short and re.fullmatch(r"\d{6}", path):
+        path = f"20{path}"
+    for match in _DATE_IN_TEXT.finditer(path):
+        parts = re.findall(r"\d+", text := match[0])
+        readings = [parts, parts[::-1], parts[-1:] + parts[:-1]]
+        if text.isdigit():
+            year, first, second = text[4:], text[:2], text[2:4]
+            readings = [
+                [text[:4], text[4:6], text[6:]],
+                [year, second, first],
+                [year, first, second],
+            ]
+        for reading in readings:
+            if date := iso_date("-".join(reading)):
+                return date
+    return None
+
+
 def iso_date(text: str) -> datetime.date | None:
     """The first date in a text that is written year first."""
-    match = re.search(_DATE, text)
+    match = re.search(_ISO_DATE, text)
     try:
         return datetime.date(*map(int, match.groups())) if match else None
     except ValueError:

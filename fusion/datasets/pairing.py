@@ -59,7 +59,11 @@ def _owners(recordings: Dataset[Recording], images: Dataset[Impression]) -> dict
     for finger in images.subjects:
         # A manifest's names are exact. A file's may go on to name the finger, like ana_left_index.
         cuts = [] if images.manifest else [cut.start() for cut in re.finditer("[-_ ]", finger)]
-        for name in (finger, *(finger[:cut] for cut in reversed(cuts))):
+        for name in (
+            finger,
+            images.people.get(finger, finger),
+            *(finger[:cut] for cut in reversed(cuts)),
+        ):
             if person := name if name in recordings.subjects else people.get(name.casefold()):
                 owners[finger] = person
                 break

@@ -15,6 +15,7 @@ def pool(datasets: Sequence[Dataset[Recording]]) -> Dataset[Recording]:
     """
     subjects: dict[str, tuple[Recording, ...]] = {}
     skipped: dict[str, str] = {}
+    people: dict[str, str] = {}
     taken: dict[str, str] = {}
     homes: dict[str, str] = {}
     labels: list[str] = []
@@ -36,6 +37,8 @@ def pool(datasets: Sequence[Dataset[Recording]]) -> Dataset[Recording]:
                     "or two. Say whose each file is in a manifest, or rename one of them."
                 )
             subjects[name] = renamed
+            if person in dataset.people:
+                people[name] = dataset.people[person]
             marks_here |= dict.fromkeys(marks, name)
         taken |= marks_here
     return Dataset(
@@ -43,5 +46,6 @@ def pool(datasets: Sequence[Dataset[Recording]]) -> Dataset[Recording]:
         subjects,
         skipped,
         public=any(dataset.public for dataset in datasets),
+        people=people,
         parts=dict(zip(labels, (dataset.name for dataset in datasets), strict=True)),
     )

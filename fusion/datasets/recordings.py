@@ -1,10 +1,11 @@
 """From folders and manifests of ECG files to people."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from fusion.datasets import heartprint
 from fusion.datasets.base import Dataset, Recording
 from fusion.datasets.ecg_files import (
     OPENERS,
@@ -14,11 +15,11 @@ from fusion.datasets.ecg_files import (
     check_assumed_units,
     files_named_by,
 )
-from fusion.datasets.folders import arrange, files_in, in_natural_order
-from fusion.datasets.heartprint import open_heartprint, session_and_person
+from fusion.datasets.folders import arrange, files_in
+from fusion.datasets.labelling import Label, PathPattern, group_by_subject, label_files
 from fusion.datasets.locating import is_public_name, locate, name_of
 from fusion.datasets.manifest import Entry, read_manifest
-from fusion.datasets.names import iso_date, people_of, session_name
+from fusion.datasets.names import date_in
 from fusion.datasets.pooling import pool
 from fusion.datasets.public_people import public_person
 from fusion.errors import InputError
@@ -33,6 +34,7 @@ def find_recordings(
     lead: str | None = None,
     sampling_rate: float | None = None,
     ecg_units: str | None = None,
+    pattern: str | None = None,
 ) -> Dataset[Recording]:
     """Find the people in a set of ECG recordings.
 
@@ -46,6 +48,14 @@ def find_recordings(
     sampling_rate, ecg_units
         For files that do not state theirs: Hz, and ``"V"``, ``"mV"``, ``"uV"`` or a converter's
         counts, like ``"200/mV"``.
+    pattern
+        How the paths within a folder tell whose each file is, like
+        ``"{session}/{subject}/{date}_*"``. Names that leave doubt are refused without it.
+
+    Returns
+    -------
+    Dataset
+        Each person's recordings. No samples are held until they are read.
 
     Examples
     --------
@@ -59,33 +69,41 @@ def find_recordings(
     sources = source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
     if not sources:
         raise InputError("The list of ECG sets is empty. Name one, or pass None.")
-    datasets = [recordings_at(path, options) for path in [locate(one) for one in sources]]
+    paths = [locate(one) for one in sources]
+    # A pool may join a set of your own, which needs the pattern, with public ones, which do not.
+    own = [path for path in paths if not is_public_name(path.name)] or paths
+    datasets = [recordings_at(p, options, pattern=pattern if p in own else None) for p in paths]
     return datasets[0] if len(datasets) == 1 else pool(datasets)
 
 
 def recordings_at(
-    path: Path, options: EcgOptions, faults: list[str] | None = None
+    path: Path, options: EcgOptions, faults: list[str] | None = None, *, pattern: str | None = None
 ) -> Dataset[Recording]:
     """Given ``faults``, add to it what is wrong with each file, instead of raising the first."""
     reader = _Reader(options, faults)
-    people = reader.folder(path) if path.is_dir() else reader.manifest(path)
-    if not people and faults is None:
+    if path.is_dir():
+        found = reader.folder(path, PathPattern(pattern) if pattern else None)
+    else:
+        found = reader.manifest(path)
+    if not found and faults is None:
         file, reason = next(iter(reader.skipped.items()))
         raise InputError(
             f"No record in {path} can be used. Take {file}: {reason}. Give a folder of ECG "
             "recordings, and with --lead a lead that they have."
         )
-    reader.check_units(people)
-    known = sum(public_person(group[0]) is not None for group in people.values())
+    recordings = [recording for recording, _ in found]
+    reader.check_units(recordings)
+    subjects = group_by_subject(found)
     dataset = Dataset(
         name_of(path),
-        in_natural_order(people),
+        subjects.files,
         reader.skipped,
-        public=path.is_dir() and (2 * known > len(people) or is_public_name(path.name)),
+        public=path.is_dir() and (reader.is_heartprint or _is_public(path, recordings)),
         manifest=None if path.is_dir() else path.resolve(),
+        people=subjects.people,
     )
-    if reader.heartprint:
-        return replace(dataset, public=True, default_sessions=tuple(dataset.sessions))
+    if dataset.public and reader.is_heartprint:
+        return replace(dataset, default_sessions=tuple(dataset.sessions))
     return dataset
 
 
@@ -104,45 +122,38 @@ class _Reader:
         self.options = options
         self.faults = faults
         self.skipped: dict[str, str] = {}
-        self.heartprint = False
+        self.is_heartprint = False
 
-    def folder(self, root: Path) -> dict[str, list[Recording]]:
-        listing = arrange(root, recording_files(root), _WANTED)
+    def folder(self, root: Path, pattern: PathPattern | None) -> list[tuple[Recording, Label]]:
+        listing = arrange(root, recording_files(root), _WANTED, any_depth=bool(pattern))
         self.skipped |= listing.skipped
-        formats: dict[str, list[str]] = defaultdict(list)
-        for file, path in listing.files.items():
-            formats[file.removesuffix(path.suffix)].append(file)
-        found = {}
-        for name, files in formats.items():
-            files.sort(key=lambda file: list(OPENERS).index(Path(file).suffix.lower()))
-            for at, file in enumerate(files):
-                if recording := self._open(file, listing.files[file], name):
-                    found[name] = replace(recording, date=recording.date or iso_date(name))
-                    same = f"it is {file} in another format"
-                    self.skipped |= dict.fromkeys(files[at + 1 :], same)
-                    break
-        people: dict[str, list[Recording]] = defaultdict(list)
-        by_name, first_name = people_of(list(found)), dict[str, str]()
-        for name, recording in found.items():
-            if folders := session_and_person(root / f"{name}.txt"):
-                self.heartprint = True
-                person = folders[1]
-                recording = replace(recording, session=session_name(folders[0]))
-            elif listing.folder_a_subject:
-                person = name.partition("/")[0]
-            else:
-                key = public_person(recording) or by_name[name].casefold()
-                person = first_name.setdefault(key, by_name[name])
-            people[person].append(recording)
-        if listing.folder_a_subject:
-            _refuse_whole_databases(root, list(people))
-        return people
+        files = listing.files
+        if pattern:  # Before opening them, so that a pattern can pass over a damaged file.
+            labels, unlabelled = label_files(root, list(files), pattern, fingers=False)
+            found = self._open_all({file: files[file] for file in labels})
+        else:
+            _refuse_whole_databases(root, files)
+            found = self._open_all(files)
+            trusted = _is_public(root, list(found.values()))
+            labels, unlabelled = label_files(
+                root, list(found), None, fingers=False, trusted=trusted
+            )
+        self.skipped |= unlabelled
+        labelled, first_names = [], dict[str, str]()
+        for file, label in labels.items():
+            if recording := found.get(file):
+                # Some public sets have two records of one person under different names.
+                twin = None if pattern or "/" in file else public_person(recording)
+                subject = first_names.setdefault(twin or label.subject, label.subject)
+                dated = replace(recording, date=recording.date or label.date)
+                labelled.append((dated, replace(label, subject=subject)))
+        return labelled
 
-    def manifest(self, path: Path) -> dict[str, list[Recording]]:
-        people: dict[str, list[Recording]] = defaultdict(list)
+    def manifest(self, path: Path) -> list[tuple[Recording, Label]]:
+        labelled = []
         for entry in read_manifest(path, "ecg"):
             try:
-                people[entry.subject] += [self._listed(entry)]
+                labelled.append((self._listed(entry), entry.label))
             except NotARecording as reason:
                 if isinstance(reason, NoSuchLead) and self.options.lead and not entry.lead:
                     self.skipped[entry.name] = str(reason)
@@ -150,18 +161,40 @@ class _Reader:
                     self._fault(f"{entry.place}: {entry.name}: {reason}. Mend or delete the row.")
             except InputError as error:
                 self._fault(f"{entry.place}: {error}")
-        return {person: recordings for person, recordings in people.items() if recordings}
+        return labelled
 
-    def check_units(self, people: dict[str, list[Recording]]) -> None:
+    def check_units(self, recordings: list[Recording]) -> None:
         try:
-            check_assumed_units(recording for group in people.values() for recording in group)
+            check_assumed_units(recordings)
         except InputError as error:
             self._fault(str(error))
 
+    def _open_all(self, paths: dict[str, Path]) -> dict[str, Recording]:
+        """Open each record once, in the first of its formats that holds an ECG."""
+        formats: dict[str, list[str]] = defaultdict(list)
+        for file, path in paths.items():
+            formats[file.removesuffix(path.suffix)].append(file)
+        found = {}
+        for name, files in formats.items():
+            files.sort(key=lambda file: list(OPENERS).index(Path(file).suffix.lower()))
+            for at, file in enumerate(files):
+                if recording := self._open(file, paths[file], name):
+                    found[file] = recording
+                    same = f"it is {file} in another format"
+                    self.skipped |= dict.fromkeys(files[at + 1 :], same)
+                    break
+        return found
+
+    def _options_for(self, path: Path) -> EcgOptions:
+        if not heartprint.is_heartprint(path):
+            return self.options
+        self.is_heartprint = True
+        rate = self.options.sampling_rate or heartprint.SAMPLING_RATE
+        return replace(self.options, sampling_rate=rate)
+
     def _open(self, file: str, path: Path, name: str) -> Recording | None:
         try:
-            opener = open_heartprint if session_and_person(path) else OPENERS[path.suffix.lower()]
-            return opener(path, name, self.options)
+            return OPENERS[path.suffix.lower()](path, name, self._options_for(path))
         except NotARecording as reason:
             self.skipped[file] = str(reason)
         except InputError as error:
@@ -172,10 +205,10 @@ class _Reader:
         path = entry.path
         if path.suffix.lower() == ".dat" and path.with_suffix(".hea").exists():
             path = path.with_suffix(".hea")
-        stated = self.options.sampling_rate if entry.sampling_rate is None else entry.sampling_rate
+        rate = self._options_for(path).sampling_rate
         options = EcgOptions(
             lead=entry.lead or self.options.lead,
-            sampling_rate=stated,
+            sampling_rate=rate if entry.sampling_rate is None else entry.sampling_rate,
             units=entry.units or self.options.units,
         )
         recording = OPENERS.get(path.suffix.lower(), OPENERS[".txt"])(path, entry.name, options)
@@ -184,8 +217,7 @@ class _Reader:
                 f"the sampling rate is {entry.sampling_rate:g} Hz, but {entry.name} has "
                 f"{recording.sampling_rate:g} Hz. Mend or empty the cell."
             )
-        date = entry.date or recording.date or iso_date(entry.name)
-        return replace(recording, date=date, session=entry.session)
+        return replace(recording, date=entry.date or recording.date or date_in(entry.name))
 
     def _fault(self, message: str) -> None:
         if self.faults is None:
@@ -193,10 +225,15 @@ class _Reader:
         self.faults.append(message)
 
 
-def _refuse_whole_databases(root: Path, people: list[str]) -> None:
+def _is_public(root: Path, recordings: list[Recording]) -> bool:
+    known = sum(public_person(recording) is not None for recording in recordings)
+    return 2 * known > len(recordings) or is_public_name(root.name)
+
+
+def _refuse_whole_databases(root: Path, files: Iterable[str]) -> None:
     if (root / "RECORDS").exists():
         return
-    for person in people:
+    for person in dict.fromkeys(file.partition("/")[0] for file in files):
         if (root / person / "RECORDS").exists():
             raise InputError(
                 f"{root / person} has a RECORDS file, so it is a whole database and not one "

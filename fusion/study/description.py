@@ -1,7 +1,6 @@
 """The account of a study that travels with its scores: plain JSON, the same on every machine."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,8 @@ from fusion.datasets.images import with_assumed_ppi
 from fusion.datasets.notes import notes_on
 from fusion.matchers import Matcher
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
-from fusion.study.matchers import describe_matcher
+from fusion.study.failures import likely_cause
+from fusion.study.matchers import column_names, describe_matcher
 from fusion.study.plan import Plan
 from fusion.study.scoring import Outcome
 
@@ -31,7 +31,7 @@ def describe(
         "nbis_backend": nbis.get("backend_description"),
         "seed": plan.seed,
         **({} if impostors is None else {"impostors": impostors}),
-        **asdict(plan.reading),
+        **plan.reading.as_json(),
         "protocol": plan.protocol.as_json(),
         "matchers": described,
         "failed_captures": {
@@ -42,6 +42,7 @@ def describe(
             }
             for name, outcome in outcomes.items()
         },
+        **({"likely_causes": causes} if (causes := _causes(plan, matchers, outcomes)) else {}),
         "left_out": plan.left_out,
         **({"people": people} if (people := _people(plan)) else {}),
         "data": {trait: _data(plan, trait) for trait in plan.datasets},
@@ -50,6 +51,20 @@ def describe(
             for name, by_trait in plan.subjects.items()
         },
     }
+
+
+def _causes(
+    plan: Plan, matchers: Sequence[Matcher], outcomes: Mapping[str, Outcome]
+) -> dict[str, str]:
+    """For each matcher of which most captures failed, the likely reason."""
+    causes = {}
+    for matcher in matchers:
+        outcome = outcomes[column_names(matcher)[0]]
+        if cause := likely_cause(
+            plan, matcher.trait, outcome.failed_enrolments, outcome.failed_probes
+        ):
+            causes[matcher.name] = cause
+    return causes
 
 
 def _people(plan: Plan) -> dict[str, dict[str, str]]:

@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -37,6 +37,12 @@ class Reading:
     sampling_rate: float | None = None
     ecg_units: str | None = None
     ppi: float | None = None
+    ecg_pattern: str | None = None
+    fingerprint_pattern: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        """As the study file holds it, which names a pattern only where one was given."""
+        return {k: v for k, v in asdict(self).items() if v or not k.endswith("_pattern")}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from fusion.datasets import (
     as_recordings,
 )
 from fusion.datasets.in_memory import IN_MEMORY
+from fusion.datasets.labelling import EACH_FILE, UnclearNames
 from fusion.datasets.locating import is_public_name
 from fusion.errors import InputError, first_few
 from fusion.files import PathLike, data_folder
@@ -197,11 +198,24 @@ def _dataset(study: Study, trait: str, source: Any) -> Dataset[Any]:
         found = [_in_data_folder(name, trait) for name in data.get("pooled", [data["name"]])]
         source = found if trait == "ecg" else found[0]
     how = _as_read(study)
-    if trait == "ecg":
+
+    def find(pattern: str | None) -> Dataset[Any]:
+        if trait == "fingerprint":
+            return as_impressions(source, ppi=how.ppi, pattern=pattern)
         return as_recordings(
-            source, lead=how.lead, sampling_rate=how.sampling_rate, ecg_units=how.ecg_units
+            source,
+            lead=how.lead,
+            sampling_rate=how.sampling_rate,
+            ecg_units=how.ecg_units,
+            pattern=pattern,
         )
-    return as_impressions(source, ppi=how.ppi)
+
+    try:
+        return find(how.ecg_pattern if trait == "ecg" else how.fingerprint_pattern)
+    except UnclearNames as doubt:
+        # The study itself says whose each file is, and earlier versions accepted such names.
+        warnings.warn(f"The subjects are kept as the study has them. {doubt}", stacklevel=3)
+        return find(EACH_FILE)
 
 
 def _in_data_folder(name: str, trait: str) -> Path:

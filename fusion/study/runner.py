@@ -1,5 +1,7 @@
 """Scoring a study: every probe against every reference, by every matcher."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +20,7 @@ from fusion.datasets.pairing import check_pairing
 from fusion.errors import InputError
 from fusion.matchers import Matcher, create
 from fusion.scores.table import MatcherInfo, ScoreTable
+from fusion.study.announcing import who_takes_part
 from fusion.study.description import describe
 from fusion.study.matchers import as_ecg_matchers, column_names
 from fusion.study.plan import Plan, Reading, plan_study, warn_of_oddities
@@ -41,6 +44,8 @@ def score_study(
     sampling_rate: float | None = None,
     ecg_units: str | None = None,
     ppi: float | None = None,
+    ecg_pattern: str | None = None,
+    fingerprint_pattern: str | None = None,
     pairing: str = "auto",
     nbis_backend: str | None = None,
     impostors: int | None = None,
@@ -72,6 +77,9 @@ def score_study(
         converter's counts, like ``"200/mV"``.
     ppi
         The images' resolution, in place of their own tags.
+    ecg_pattern, fingerprint_pattern
+        How the paths within each folder tell whose a file is, like
+        ``"{session}/{subject}/{date}_*"``. Names that leave doubt are refused without it.
     pairing
         ``"real"`` joins the ECG and the finger that have one name, and ``"virtual"`` pairs them by
         the seed. ``"auto"`` is real where both traits name the same people.
@@ -94,7 +102,8 @@ def score_study(
         The address of a Dask scheduler, whose workers then do the work in place of ``workers``.
         They need the same fusion, and none of the files.
     progress
-        Whether to show an estimate of the time, and progress bars, on standard error.
+        Whether to show the subjects found, an estimate of the time, and progress bars, on standard
+        error.
 
     Returns
     -------
@@ -117,12 +126,20 @@ def score_study(
     if ecg is None and fingerprints is None:
         recordings, images = cohort_for(protocol, seed)
     if ecg is not None:
-        recordings = as_recordings(ecg, lead=lead, sampling_rate=sampling_rate, ecg_units=ecg_units)
+        recordings = as_recordings(
+            ecg, lead=lead, sampling_rate=sampling_rate, ecg_units=ecg_units, pattern=ecg_pattern
+        )
         rate = None if sampling_rate is None else float(sampling_rate)
-        reading = Reading(lead=lead, sampling_rate=rate, ecg_units=ecg_units)
+        reading = Reading(
+            lead=lead, sampling_rate=rate, ecg_units=ecg_units, ecg_pattern=ecg_pattern
+        )
     if fingerprints is not None:
-        images = as_impressions(fingerprints, ppi=ppi)
-        reading = replace(reading, ppi=None if ppi is None else float(ppi))
+        images = as_impressions(fingerprints, ppi=ppi, pattern=fingerprint_pattern)
+        reading = replace(
+            reading,
+            ppi=None if ppi is None else float(ppi),
+            fingerprint_pattern=fingerprint_pattern,
+        )
 
     matchers = [] if images is None else [create("fingerprint", backend=nbis_backend)]
     if recordings is not None:
@@ -132,8 +149,10 @@ def score_study(
     plan = plan_study(recordings, images, protocol, seed=seed, reading=reading, pairing=pairing)
     trials = Trials(plan, impostors, enrolled)
     trials.check_size(len(matchers))  # Before every file is read for its hash.
+    if progress:
+        print(*who_takes_part(plan), sep="\n", file=sys.stderr)
     warn_of_oddities(plan)
-    return score_plan(
+    table = score_plan(
         plan,
         matchers,
         impostors=impostors,
@@ -143,6 +162,9 @@ def score_study(
         scheduler=scheduler,
         progress=progress,
     )
+    for name, cause in table.study.get("likely_causes", {}).items():
+        warnings.warn(f"{name}: {cause}", stacklevel=2)
+    return table
 
 
 def cohort_for(protocol: Protocol, seed: int) -> tuple[Dataset[Any], Dataset[Any]]:
