@@ -133,6 +133,24 @@ study_options = together(
 reading_options = together(
     click.option("--genuine", metavar="FILE", help="A plain list of genuine scores."),
     click.option("--impostor", metavar="FILE", help="A plain list of impostor scores."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=COLUMN",
+        help="Which column, by heading or number, is the label, attack, scores, reference, probe, "
+        "reference_subject or probe_subject. FILE:ROLE=COLUMN applies to one file.",
+    ),
+    click.option(
+        "--label",
+        "labels",
+        multiple=True,
+        metavar="CLASS=VALUE",
+        help="Which label means genuine, impostor or attack.",
+    ),
+    click.option(
+        "--people", metavar="FILE", help="Columns subject and person, if subjects share a person."
+    ),
     click.option("--name", "names", multiple=True, help="A name for each matcher, in order."),
     click.option("--distances", is_flag=True, help="Lower scores mean more alike."),
     click.option(
@@ -143,10 +161,14 @@ reading_options = together(
         help="The same, for one matcher.",
     ),
     click.option("--failure-code", metavar="CODE", help="What marks a failed capture, such as -1."),
+    click.option("--histogram", is_flag=True, help="The impostor file holds counts of scores."),
     click.option("--format", metavar="NAME", help="table, bob, matrix or pyeer. [default: detect]"),
     click.option("--encoding", metavar="NAME", help="For text that is not UTF-8 and has no mark."),
 )
-_READING = ("genuine", "impostor", "names", "distances", "failure_code", "format", "encoding")
+_READING = (
+    *("genuine", "impostor", "columns", "labels", "people", "names", "distances"),
+    *("failure_code", "histogram", "format", "encoding"),
+)
 
 
 def take_reading_options(options: dict[str, Any]) -> dict[str, Any]:

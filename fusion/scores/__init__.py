@@ -21,7 +21,7 @@ from fusion.scores.people import (
     person_codes,
     split_into_folds,
 )
-from fusion.scores.reading import read_scores
+from fusion.scores.reading import read_scores, read_unlabelled
 from fusion.scores.shipped import shipped_studies
 from fusion.scores.sources import ScoreSource, as_table
 from fusion.scores.study_file import content_hash, read_study_file, study_path
@@ -58,6 +58,7 @@ __all__ = [
     "person_codes",
     "read_scores",
     "read_study_file",
+    "read_unlabelled",
     "shipped_studies",
     "split_into_folds",
     "stem",

@@ -10,31 +10,80 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.scores.formats.common import ScoreFile
+from fusion.scores import lookup
+from fusion.scores.formats.common import (
+    NAME_THE_COLUMNS,
+    Options,
+    ScoreFile,
+    no_labels,
+    not_read,
+    warn,
+)
 from fusion.scores.identity import IDENTITY_COLUMNS, describe_trial, first_repeat, trial_keys
 from fusion.scores.matcher_info import MatcherInfo
 from fusion.scores.names import label_column, stem
-from fusion.scores.table import ScoreTable
+from fusion.scores.person_map import one_person_each
+from fusion.scores.study_record import StudyRecord
+from fusion.scores.table import LABEL_COLUMNS, attack_rows
 
 
-def join(files: Sequence[ScoreFile], names: Sequence[str] | None) -> ScoreTable:
-    """One table with every file's matchers, under ``names`` if they are given."""
-    sources = [(file, matcher) for file in files for matcher in file.table.matchers]
-    names = _default_names(files) if names is None else _checked_names(names, len(sources))
-    if len(files) == 1:
-        [file] = files
-        if tuple(names) == file.table.matchers:
-            return file.table
-        trials = file.table.trials.rename(
-            columns=dict(zip(file.table.matchers, names, strict=True))
+def join(files: Sequence[ScoreFile], names: Sequence[str] | None, options: Options) -> ScoreFile:
+    """One file with every file's matchers, under ``names`` if they are given."""
+    files = list(_with_true_pairs(files))
+    at = max(range(len(files)), key=lambda at: _fitness_as_base(files[at])) if files[1:] else 0
+    if files[at].has_labels and any(file.matchers and not file.has_labels for file in files):
+        files[at] = _as_key(files[at])
+    base = files[at]
+    if options.needs_labels and not base.has_labels:
+        raise no_labels(base.label, base.columns)
+    scored = [file for file in files if file.matchers]
+    sources = [(file, matcher) for file in scored for matcher in file.matchers]
+    if not sources:
+        raise InputError(
+            f"{base.label}, {base.columns}, and no column holds scores. Add one for each matcher, "
+            "or give the file of scores together with this one."
         )
+    names = _default_names(scored) if names is None else _checked_names(names, len(sources))
+    if len(files) == 1:
+        trials = base.trials.rename(columns=dict(zip(base.matchers, names, strict=True)))
     else:
-        trials = _joined_trials(files, names)
+        trials = _joined_trials(files, base, names)
     info = {
-        name: _renamed(file.table.info[matcher], matcher, name)
+        name: _renamed(file.info.get(matcher) or MatcherInfo.from_name(matcher), matcher, name)
         for name, (file, matcher) in zip(names, sources, strict=True)
     }
-    return ScoreTable(trials, info=info, study=_joined_study(files))
+    people = one_person_each(base.label, (pair for file in files for pair in file.people.items()))
+    study = _joined_study(scored, [info[name].trait for name in names])
+    return replace(base, trials=trials, info=info, study=study, people=people)
+
+
+def _fitness_as_base(file: ScoreFile) -> tuple[bool, bool, bool]:
+    """The trials are those of the first file that labels comparisons, and not probes alone."""
+    has_references = "reference" in file.trials or "reference_subject" in file.trials
+    return file.has_labels, not lookup.is_attack_detector(file), has_references
+
+
+def _with_true_pairs(files: Sequence[ScoreFile]) -> Sequence[ScoreFile]:
+    """Label the first list of scores by a list of the genuine pairs, if nothing else labels it."""
+    pairs = [file for file in files if lookup.lists_true_pairs(file)]
+    others = [file for file in files if not lookup.lists_true_pairs(file)]
+    if len(pairs) != 1 or not others or any(file.has_labels for file in others):
+        return files
+    if not {"reference", "probe"} <= set(others[0].trials):
+        return files
+    return [lookup.labelled_by(pairs[0], others[0]), *others[1:]]
+
+
+def _as_key(file: ScoreFile) -> ScoreFile:
+    """Beside a list of scores, the whole numbers in a list of trials describe the trials."""
+    counts = [name for name in file.matchers if (file.trials[name].dropna() % 1 == 0).all()]
+    if file.is_standard or file.has_chosen_scores or not counts:
+        return file
+    warn(
+        f"{file.label}: {not_read(list(map(repr, counts)))}, since whole numbers in a list of "
+        f"trials are seldom scores. If they are, {NAME_THE_COLUMNS}."
+    )
+    return replace(file, trials=file.trials.drop(columns=counts))
 
 
 def _renamed(info: MatcherInfo, old: str, new: str) -> MatcherInfo:
@@ -46,17 +95,17 @@ def _renamed(info: MatcherInfo, old: str, new: str) -> MatcherInfo:
 
 def _default_names(files: Sequence[ScoreFile]) -> list[str]:
     if len(files) == 1 and files[0].names_its_matchers:
-        return list(files[0].table.matchers)
+        return list(files[0].matchers)
     stems = [stem(file.path) for file in files]
     if len(set(stems)) < len(stems):
         stems = [f"{file.path.resolve().parent.name}_{stem(file.path)}" for file in files]
-    uses = Counter(matcher for file in files for matcher in file.table.matchers)
+    uses = Counter(matcher for file in files for matcher in file.matchers)
     names = []
     for file, file_name in zip(files, stems, strict=True):
-        for matcher in file.table.matchers:
+        for matcher in file.matchers:
             if uses[matcher] == 1 and matcher != "score":
                 names.append(matcher)
-            elif len(file.table.matchers) == 1 and not label_column(file_name):
+            elif len(file.matchers) == 1 and not label_column(file_name):
                 names.append(file_name)
             else:
                 names.append(f"{file_name}_{matcher}")
@@ -80,7 +129,40 @@ def _checked_names(names: Sequence[str], count: int) -> list[str]:
     return list(names)
 
 
-def _joined_trials(files: Sequence[ScoreFile], names: Sequence[str]) -> pd.DataFrame:
+def _joined_trials(
+    files: Sequence[ScoreFile], base: ScoreFile, names: Sequence[str]
+) -> pd.DataFrame:
+    """The base's trials, with the labels and scores that each file has for them."""
+    peers = [base, *(file for file in files if file is not base and _is_peer(file, base))]
+    found = _rows_by_trial(peers) if len(peers) > 1 else [slice(None)]
+    rows_of = {id(file): rows for file, rows in zip(peers, found, strict=True)}
+    columns = {name: base.trials[name].array for name in base.trials if name in LABEL_COLUMNS}
+    scores = []
+    for file in files:
+        if id(file) in rows_of:
+            rows, adopted = rows_of[id(file)], [c for c in IDENTITY_COLUMNS if c not in columns]
+        else:
+            rows, adopted = lookup.rows_for(base, file), []
+            if attack_rows(file.trials)[rows].any() and not attack_rows(base.trials).any():
+                warn(f"The trials of {base.label} count as attacks where {file.label} says so.")
+                adopted = ["attack"]
+        columns |= {name: file.trials[name].array[rows] for name in adopted if name in file.trials}
+        scores += [file.trials[matcher].to_numpy()[rows] for matcher in file.matchers]
+    labels = {name: columns[name] for name in IDENTITY_COLUMNS if name in columns}
+    if not base.has_subjects and "genuine" in columns:
+        labels["genuine"] = np.asarray(columns["genuine"])
+    if "attack" in labels and (labels["attack"] == "").all():
+        del labels["attack"]
+    return pd.DataFrame(labels | dict(zip(names, scores, strict=True)), copy=False)
+
+
+def _is_peer(file: ScoreFile, base: ScoreFile) -> bool:
+    """Whether two files must hold exactly the same trials."""
+    is_by_probe = lookup.is_attack_detector(file) and not lookup.is_attack_detector(base)
+    return file.has_subjects and base.has_subjects and not is_by_probe
+
+
+def _rows_by_trial(files: Sequence[ScoreFile]) -> list[NDArray[np.intp] | slice]:
     frames = [_labels(file) for file in files]
     shared = [column for column in IDENTITY_COLUMNS if all(column in frame for frame in frames)]
     for file, frame in zip(files, frames, strict=True):
@@ -90,23 +172,13 @@ def _joined_trials(files: Sequence[ScoreFile], names: Sequence[str]) -> pd.DataF
             trial = describe_trial(frame[shared], repeat[0])
             raise _refusal(file, f"it has several trials of {trial}, and another file no {extra}")
     keys = trial_keys(frames, shared)
-    columns: dict[str, Any] = {}
-    scores = []
-    for file, frame, own_keys in zip(files, frames, keys, strict=True):
-        rows = _rows_of(keys[0], own_keys, files[0], file)
-        columns |= {column: frame[column].array[rows] for column in frame if column not in columns}
-        scores += [file.table[matcher][rows] for matcher in file.table.matchers]
-    if (columns["attack"] == "").all():
-        del columns["attack"]
-    return pd.DataFrame(columns | dict(zip(names, scores, strict=True)), copy=False)
+    return [_rows_of(keys[0], own, files[0], file) for file, own in zip(files, keys, strict=True)]
 
 
 def _labels(file: ScoreFile) -> pd.DataFrame:
-    if not file.table.has_subjects:
-        raise _refusal(file, "it names no subjects, so nothing says which rows are the same trial")
     if file.repeat:
         raise _refusal(file, f"{file.repeat}, so its rows cannot be told apart")
-    labels = file.table.trials.filter(IDENTITY_COLUMNS)
+    labels = file.trials.filter(IDENTITY_COLUMNS)
     if "attack" in labels:
         return labels
     return labels.assign(attack=pd.Categorical.from_codes(np.zeros(len(labels), np.int8), [""]))
@@ -123,7 +195,7 @@ def _rows_of(
     is_extra[rows[rows >= 0]] = False
     for has, lacks, is_missing in ((first, file, rows < 0), (file, first, is_extra)):
         if is_missing.any():
-            example = describe_trial(has.table.trials, int(is_missing.argmax()))
+            example = describe_trial(has.trials, int(is_missing.argmax()))
             raise InputError(
                 f"The files cannot be joined: {lacks.label} lacks {is_missing.sum():,} of the "
                 f"{len(is_missing):,} trials in {has.label}, such as {example}. Give every file "
@@ -140,9 +212,20 @@ def _refusal(file: ScoreFile, reason: str) -> InputError:
     )
 
 
-def _joined_study(files: Sequence[ScoreFile]) -> dict[str, Any]:
-    studies = [file.table.study for file in files]
-    if all(study == studies[0] for study in studies):
-        return studies[0]
-    parts = [{"file": file.path.name, "study": file.table.study} for file in files]
-    return {"joined": parts}
+def _joined_study(files: Sequence[ScoreFile], traits: Sequence[str]) -> dict[str, Any]:
+    """The files' records as one. ``traits`` are those of their matchers, once renamed."""
+    records = [StudyRecord(file.study) for file in files]
+    study = dict(records[0])
+    if any(record != study for record in records):
+        parts = [{"file": file.path.name, "study": dict(file.study)} for file in files]
+        study = {"joined": parts}
+        if warnings := [warning for record in records for warning in record.warnings]:
+            study["warnings"] = warnings
+    were = [
+        record.people.get(file.info[matcher].trait) if record else None
+        for file, record in zip(files, records, strict=True)
+        for matcher in file.matchers
+    ]
+    if people := {trait: known for trait, known in zip(traits, were, strict=True) if known}:
+        study["people"] = StudyRecord(study).people | people
+    return study

@@ -16,7 +16,7 @@ _LABELS = {name.replace("_", ""): name for name in LABEL_COLUMNS} | {
     "isgenuine": "genuine",
     "label": "genuine",
 }
-_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,6})?(\.gz)?$", re.IGNORECASE)
+_EXTENSION = re.compile(r"(\.[a-z][a-z0-9]{0,6})?(\.tar)?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
 
 def label_column(heading: str) -> str | None:
@@ -32,7 +32,7 @@ def label_column(heading: str) -> str | None:
 
 
 def stem(path: Path) -> str:
-    """A file's name without its extension, or its two extensions if it is gzipped."""
+    """A file's name without its extension, and without those that say how it is packed."""
     return _EXTENSION.sub("", path.name, count=1) or path.name
 
 

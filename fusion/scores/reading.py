@@ -1,34 +1,47 @@
 """Read score files of any known format into one score table."""
 
 import math
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
-from fusion.scores import study_file
-from fusion.scores.formats import bob, matrix, native, pyeer
+from fusion.scores import person_map
+from fusion.scores.failure_codes import failure_code_warnings
+from fusion.scores.formats import pyeer
 from fusion.scores.formats.common import MAX_TRIALS, Options, ScoreFile, warn
-from fusion.scores.identity import lookalikes
+from fusion.scores.identity import describe_trial, first_repeat, lookalikes
 from fusion.scores.joining import join
+from fusion.scores.labels import stated_classes
+from fusion.scores.named_columns import Assignments, NamedColumns
+from fusion.scores.opening import read_files
 from fusion.scores.shipped import located
+from fusion.scores.study_file import study_path
+from fusion.scores.subjects import with_subjects
 from fusion.scores.table import ScoreTable
-from fusion.textfiles import Row, Sheet, is_number, open_sheets
+from fusion.textfiles import is_number
 
 FORMATS = ("table", "bob", "matrix", "pyeer")
-_READERS = {"table": native.read, "bob": bob.read, "matrix": matrix.read}
 
 
 def read_scores(
-    *paths: PathLike,
+    *paths: PathLike | pd.DataFrame,
     genuine: PathLike | None = None,
     impostor: PathLike | None = None,
+    columns: Assignments | None = None,
+    labels: Assignments | None = None,
+    people: person_map.People | None = None,
     names: Sequence[str] | None = None,
     distances: bool | Sequence[str] = False,
     failure_code: float | str | None = None,
+    histogram: bool = False,
     format: str | None = None,
     encoding: str | None = None,
     max_trials: int = MAX_TRIALS,
@@ -38,23 +51,43 @@ def read_scores(
     Parameters
     ----------
     *paths
-        Score tables, study files, bob's score files, score matrices or a pair of pyeer's files,
-        as text, gzip, xlsx or Parquet. ``"reference"`` is the study that ships with the
-        workbench. Several files become several matchers, joined by trial.
+        Tables of trials, study files, bob's score files, score matrices, a pair of pyeer's files,
+        or a list of trials with its lists of scores. Each may be text, xlsx or Parquet, packed or
+        not, a DataFrame, or the name of a shipped study such as ``"reference"``. Several files
+        become several matchers, joined by trial.
     genuine, impostor
         Two plain lists of scores, whose names need not tell which is which.
+    columns
+        Which column has each role, by its heading or its number from 1, such as
+        ``{"label": "decision", "scores": [4, 5]}`` or ``"label=decision,scores=4,5"``. The roles
+        are ``label``, ``attack``, ``scores``, ``reference`` and ``probe`` (the two captures),
+        ``reference_subject``, ``probe_subject``, ``reference_person`` and ``probe_person``. A key
+        such as ``"trials.txt:label"`` applies to one file.
+    labels
+        What the label column's values mean, such as ``{"genuine": 1, "impostor": 2, "attack": 0}``.
+    people
+        Which subjects are one person: ``{subject: person}``, ``{trait: {subject: person}}``, or a
+        file with the columns ``subject`` and ``person``.
     names
         A name for each matcher, in order. By default it has its column's name, or its file's.
     distances
         The matchers whose lower scores mean more alike, or True for all. They are negated.
     failure_code
         The number or word that marks a failed capture in the files, such as -1 or ``"NA"``.
+    histogram
+        Whether the impostor file of a pair counts the trials that scored 0, 1, 2 and so on.
     format
         ``"table"``, ``"bob"``, ``"matrix"`` or ``"pyeer"``. By default the content tells.
     encoding
         The encoding of text that has no byte-order mark and is not UTF-8.
     max_trials
         A file with more trials is refused before it fills the memory.
+
+    Returns
+    -------
+    ScoreTable
+        The scores. Whatever was left out, guessed or looked wrong gives a warning, and is also
+        listed in ``study.warnings``.
 
     Examples
     --------
@@ -68,22 +101,142 @@ def read_scores(
     >>> scores.impostor("iris")
     array([-0.5,  nan])
     """
+    table, _ = _read(
+        paths,
+        genuine=genuine,
+        impostor=impostor,
+        columns=columns,
+        labels=labels,
+        people=people,
+        names=names,
+        distances=distances,
+        failure_code=failure_code,
+        histogram=histogram,
+        format=format,
+        encoding=encoding,
+        max_trials=max_trials,
+    )
+    return table
+
+
+def read_unlabelled(*paths: PathLike | pd.DataFrame, **options: Any) -> tuple[ScoreTable, bool]:
+    """Read scores that are to be decided, and so need not say which trials are genuine.
+
+    Parameters
+    ----------
+    *paths, **options
+        As for :func:`read_scores`.
+
+    Returns
+    -------
+    table : ScoreTable
+        The rows in the file's order. Without labels, its ``genuine`` column is all False.
+    has_labels : bool
+        Whether the files say which trials are genuine.
+
+    Examples
+    --------
+    >>> table, has_labels = read_unlabelled(pd.DataFrame({"face": [0.9, 0.2]}))
+    >>> table["face"], has_labels
+    (array([0.9, 0.2]), False)
+    """
+    return _read(paths, needs_labels=False, **options)
+
+
+def _read(
+    paths: Sequence[PathLike | pd.DataFrame],
+    *,
+    genuine: PathLike | None = None,
+    impostor: PathLike | None = None,
+    columns: Assignments | None = None,
+    labels: Assignments | None = None,
+    people: person_map.People | None = None,
+    names: Sequence[str] | None = None,
+    distances: bool | Sequence[str] = False,
+    failure_code: float | str | None = None,
+    format: str | None = None,
+    **more: Any,
+) -> tuple[ScoreTable, bool]:
     if format is not None and format not in FORMATS:
         raise unknown_name("score format", format, FORMATS)
-    options = Options(_as_number_or_word(failure_code), encoding, max_trials)
-    if paths and genuine is None and impostor is None:
-        files = _read_files([located(path) for path in paths], format, options)
-    elif not paths and genuine is not None and impostor is not None:
-        files = [pyeer.read(pyeer.Pair(located(genuine), located(impostor)), options)]
-    else:
+    pair = [located(path) for path in (genuine, impostor) if path is not None]
+    if len(pair) != (0 if paths else 2):
         raise InputError("Give either score files, or both a genuine and an impostor file.")
-    table = join(files, [names] if isinstance(names, str) else names)
+    sources = [path if isinstance(path, pd.DataFrame) else located(path) for path in paths]
+    on_disk = [*pair, *(source for source in sources if isinstance(source, Path))]
+    options = Options(
+        _as_number_or_word(failure_code),
+        columns=NamedColumns.of(columns, on_disk),
+        labels=stated_classes(labels),
+        is_one_of_several=len(paths) > 1,
+        **more,
+    )
+    with _collected_warnings(on_disk) as messages:
+        files = (
+            [pyeer.read(pyeer.Pair(*pair), options)]
+            if pair
+            else read_files(sources, format, options)
+        )
+        options.columns.check_all_found()
+        joined = join(files, [names] if isinstance(names, str) else names, options)
+        if options.labels and "genuine" not in joined.trials and joined.has_labels:
+            warn(f"The labels given were not used, since {joined.label} has no label column.")
+        table = ScoreTable(_trials(joined, options), info=joined.info, study=joined.study)
+        table = _as_similarities(table, distances, options.failure_code)
+        if people is not None or joined.people:
+            given = joined.people if people is None else people
+            table.study["people"] = table.study.people | person_map.by_trait(table, given)
+        _warn_of_lookalikes(table, joined.label)
+        # Scores with a study record were checked when they were made or first read.
+        is_new = not all(file.study for file in files)
+        for matcher in table.matchers if is_new and joined.has_labels else ():
+            for message in failure_code_warnings(table, matcher):
+                warn(message)
+    if messages and is_new:
+        table.study["warnings"] = list(dict.fromkeys(table.study.warnings + messages))
+    return table, joined.has_labels
+
+
+@contextmanager
+def _collected_warnings(paths: Sequence[Path]) -> Iterator[list[str]]:
+    """List the warnings of a block that succeeds, without folders, and then issue each once."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield messages
+    for text, warning in {str(warning.message): warning for warning in caught}.items():
+        warnings.warn(warning.message, stacklevel=5)
+        if warning.category is UserWarning:
+            for path in paths:
+                for file in (path, study_path(path)) if path.name else ():
+                    text = text.replace(str(file), file.name)
+            messages.append(text)
+
+
+def _trials(file: ScoreFile, options: Options) -> pd.DataFrame:
+    """The joined trials, as a score table needs them."""
+    trials = file.trials
+    if not file.has_labels:
+        return trials.assign(genuine=False)
+    if file.is_standard or "probe" not in trials or not options.needs_labels:
+        return trials
+    if not file.has_subjects and "reference" in trials:
+        trials = with_subjects(trials, file.label)
+    if repeat := first_repeat(trials):
+        warn(
+            f"{file.label} repeats the trial of {describe_trial(trials, repeat[0])}. Each row "
+            "counts as a trial, and the names of the references and probes are not used."
+        )
+        return trials.drop(columns=["reference", "probe"], errors="ignore")
+    return trials
+
+
+def _warn_of_lookalikes(table: ScoreTable, label: str) -> None:
     if table.has_subjects and (pair := lookalikes(table.subjects)):
         warn(
-            f"{files[0].label}: {pair[0]!r} and {pair[1]!r} count as two subjects. If they are one "
+            f"{label}: {pair[0]!r} and {pair[1]!r} count as two subjects. If they are one "
             "person, spell the name one way, or genuine trials will count as impostor trials."
         )
-    return _as_similarities(table, distances, options.failure_code)
 
 
 def _as_number_or_word(code: float | str | None) -> float | str | None:
@@ -91,91 +244,6 @@ def _as_number_or_word(code: float | str | None) -> float | str | None:
         code = code.strip()
         return float(code) if is_number(code) and code.isascii() and "," not in code else code
     return None if code is None else float(code)
-
-
-def _read_files(paths: list[Path], format: str | None, options: Options) -> list[ScoreFile]:
-    files, lists = [], []
-    for path in paths:
-        if path.suffix.lower() == ".json":
-            files.append(_described_by(path, options))
-        elif format == "pyeer" or (format is None and pyeer.has_partner(path, paths)):
-            lists.append(path)
-        elif file := _read_file(path, format, options):
-            files.append(_with_study_beside(file))
-        else:
-            lists.append(path)
-    return files + [pyeer.read(pair, options) for pair in pyeer.paired(lists)]
-
-
-def _read_file(path: Path, format: str | None, options: Options) -> ScoreFile | None:
-    """A file's scores, or None if it is one of a pair of lists."""
-    sheets = open_sheets(path, encoding=options.encoding)
-    tables = [(sheet, *found) for sheet in sheets if (found := _find(sheet, format))]
-    if len(tables) > 1:
-        titles = ", ".join(repr(sheet.title) for sheet, _, _ in tables)
-        raise InputError(f"{path} has scores on the sheets {titles}. Save each as its own file.")
-    if tables:
-        [(sheet, found_format, top)] = tables
-        return _READERS[found_format](sheet, top, options)
-    if format is None and any(map(pyeer.is_list, sheets)):
-        return None
-    raise _unrecognised(path, sheets, format)
-
-
-def _find(sheet: Sheet, format: str | None) -> tuple[str, Row] | None:
-    if format in (None, "table") and (top := native.find(sheet)):
-        return "table", top
-    if format in (None, "matrix") and (top := matrix.find(sheet, is_stated=bool(format))):
-        return "matrix", top
-    if format in (None, "bob") and (top := bob.find(sheet, is_stated=bool(format))):
-        return "bob", top
-    return None
-
-
-def _unrecognised(path: Path, sheets: list[Sheet], format: str | None) -> InputError:
-    rows = [(sheet, row) for sheet in sheets for row in sheet.head(",")]
-    if not rows:
-        return InputError(f"{path} is empty. Export the scores again.")
-    sheet, first = rows[0]
-    return sheet.error(
-        first.line,
-        f"{','.join(first.cells)[:80]!r} does not start "
-        f"{f'the format {format!r}' if format else 'a score file of a known format'}. A score "
-        "table needs a header with reference_subject, probe_subject and a column for each matcher. "
-        "For a file with no header, pass --format bob, matrix or pyeer (format= in Python).",
-    )
-
-
-def _with_study_beside(file: ScoreFile) -> ScoreFile:
-    path = study_file.study_path(file.path)
-    if not path.is_file():
-        return file
-    described = study_file.described(file.table, study_file.read_study_file(path))
-    if described is None:
-        warn(
-            f"{path} was ignored, because it describes other scores than those in {file.path}. "
-            "Restore the scores that it was written with, or delete it."
-        )
-        return file
-    return replace(file, table=described)
-
-
-def _described_by(path: Path, options: Options) -> ScoreFile:
-    content = study_file.read_study_file(path)
-    candidates = study_file.score_files_beside(path)
-    for candidate in candidates:
-        file = _read_file(candidate, "table", options)
-        if file and (described := study_file.described(file.table, content)):
-            return replace(file, table=described)
-    if candidates:
-        raise InputError(
-            f"{path} describes other scores than those in {candidates[0]}. Restore the scores that "
-            "it was written with, or read the score file itself."
-        )
-    raise InputError(
-        f"{path} has no scores beside it. Keep scores.csv and scores.study.json in one folder, "
-        "under the same name."
-    )
 
 
 def _as_similarities(

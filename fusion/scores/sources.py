@@ -43,10 +43,8 @@ def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
                 "the options to read_scores, or give the files in place of the table."
             )
         return scores
-    if isinstance(scores, pd.DataFrame):
-        return ScoreTable(scores)
     paths = scores if isinstance(scores, list | tuple) else [scores]
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
+    if not all(isinstance(path, str | os.PathLike | pd.DataFrame) for path in paths):
         raise InputError(
             f"A value of type {type(scores).__name__} is not a set of scores. Give a ScoreTable, "
             "a DataFrame with a row for each trial, a score file, a list of such files, or the "

@@ -160,7 +160,13 @@ class ScoreTable:
         if unknown := [matcher for matcher in traits if matcher not in self.info]:
             raise unknown_name("matcher", unknown[0], self.matchers)
         info = {m: replace(i, trait=traits.get(m, i.trait)) for m, i in self.info.items()}
-        return ScoreTable(self.trials, info=info, study=self.study)
+        study, people = StudyRecord(self.study), self.study.people
+        if people:
+            moved = {
+                info[m].trait: people[i.trait] for m, i in self.info.items() if i.trait in people
+            }
+            study["people"] = people | moved
+        return ScoreTable(self.trials, info=info, study=study)
 
     def with_capture_seconds(self, seconds: Mapping[str, float]) -> "ScoreTable":
         """The same scores with other capture times, given by trait or by matcher."""

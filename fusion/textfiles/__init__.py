@@ -14,7 +14,7 @@ Open a file, find its header, then read the columns below it:
 """
 
 from fusion.textfiles.columns import Columns, TooManyRowsError, read_columns
-from fusion.textfiles.containers import open_sheets
+from fusion.textfiles.containers import FrameSheet, open_sheets
 from fusion.textfiles.decoding import read_text
 from fusion.textfiles.numbers import is_number
 from fusion.textfiles.sheets import DELIMITERS, Row, Sheet, clean, header_key
@@ -22,6 +22,7 @@ from fusion.textfiles.sheets import DELIMITERS, Row, Sheet, clean, header_key
 __all__ = [
     "DELIMITERS",
     "Columns",
+    "FrameSheet",
     "Row",
     "Sheet",
     "TooManyRowsError",

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from fusion.errors import InputError
@@ -133,6 +134,7 @@ class ParquetSheet(Sheet):
 
     unit = "row"
     is_for_spreadsheets = False
+    has_named_columns = True
 
     def head(self, delimiter: str) -> list[Row]:
         with self._file() as file:
@@ -166,6 +168,35 @@ class ParquetSheet(Sheet):
             ) from None
         except (pa.ArrowException, OSError, KeyError) as error:
             raise damaged(self.path, error) from None
+
+
+class FrameSheet(Sheet):
+    """A DataFrame, read as the file that it would be saved as. Rows count from 0."""
+
+    unit = "row"
+    is_for_spreadsheets = False
+    has_named_columns = True
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        super().__init__(Path("DataFrame"))
+        named = [name for name in frame.index.names if name is not None and name not in frame]
+        self._frame = frame.reset_index(named) if named else frame
+
+    def place(self, line: int) -> str:
+        return super().place(line) if line >= 0 else "header"
+
+    def head(self, delimiter: str) -> list[Row]:
+        return [Row.of(-1, map(str, self._frame.columns))] if len(self._frame.columns) else []
+
+    def blocks(self, start: int, width: int, delimiter: str, comments: bool) -> Iterator[Block]:
+        columns = [_plain(_as_arrow(column)) for _, column in self._frame.items()]
+        yield Block(columns, np.arange(len(self._frame)))
+
+
+def _as_arrow(column: pd.Series) -> pa.Array:
+    is_plain = pd.api.types.is_numeric_dtype(column)
+    array = pa.array(column if is_plain else column.astype("string"), from_pandas=True)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
 def _data_columns(file: Any) -> list[str]:

@@ -1,7 +1,9 @@
-"""From a file's bytes to UTF-8 lines: gzip, encodings, byte-order marks and line ends."""
+"""From a file's bytes to UTF-8 lines: encodings, byte-order marks and line ends."""
 
 import codecs
 import gzip
+import lzma
+import tarfile
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -11,6 +13,7 @@ from pathlib import Path
 
 from fusion.errors import InputError
 from fusion.files import PathLike
+from fusion.textfiles.archives import unpacked
 
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_WHOLE_TEXT_BYTES = 256 * 2**20
@@ -68,7 +71,7 @@ def explaining_failure(path: Path) -> Iterator[None]:
         yield
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+    except (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError) as error:
         raise damaged(path, error) from None
     except OSError as error:
         if path.is_dir():
@@ -91,7 +94,7 @@ def _unpacked_chunks(path: Path, limit: int) -> Iterator[bytes]:
     with explaining_failure(path), path.open("rb") as file:
         if path.stat().st_size > limit:
             raise too_large(path, limit)
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        stream = unpacked(file, path, limit)
         size = 0
         while chunk := stream.read(BLOCK_BYTES):
             size += len(chunk)

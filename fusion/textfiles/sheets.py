@@ -80,6 +80,8 @@ class Sheet(ABC):
     is_for_spreadsheets = True
     #: Whether a row may leave out its last cells, which then count as empty.
     allows_short_rows = False
+    #: Whether the first row is known to be a header.
+    has_named_columns = False
 
     def __init__(self, path: Path, title: str | None = None) -> None:
         self.path = path

@@ -75,6 +75,7 @@ class TestPyeer:
         "text", ["0,5\n\n2\n", "score\n0.5\n2\n", "# mine\na b c 0.5\nd e f 2\n", "1 0.5\n1 2"]
     )
     def test_keywords_name_the_sides_and_the_last_cell_is_the_score(self, save, text):
+        warnings.filterwarnings("ignore", ".* not read, since the last cell")
         table = read_scores(genuine=save(text, "b.txt"), impostor=save("1\n", "a.txt"))
         assert sides(table) == ([0.5, 2], [1])
 
@@ -112,6 +113,7 @@ class TestBob:
         ],
     )
     def test_every_layout_gives_the_same_trials(self, save, text):
+        warnings.filterwarnings("ignore", ".*'bio_ref_age' was not read")
         assert read_scores(save(text, "scores-dev")).trials.to_dict("list") == {
             "reference_subject": ["ana", "ben", "ben"],
             "probe_subject": ["ana", "ana", "ben"],

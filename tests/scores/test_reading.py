@@ -104,7 +104,6 @@ def test_one_accent_stored_in_two_ways_is_one_subject(save):
         ("reference_subject,probe_subject\na,a\n", "no column holds scores"),
         ("reference_subject,probe_subject,label,s\na,a,1,2\na,b,1,2\n", "line 3: .*contradicts"),
         ("genuine,s\n1,2\nperhaps,3\n", "line 3: 'perhaps'"),
-        ("genuine,0.9\nimpostor,0.1\n", "line 1: .*needs a header"),
         (HEADER, "no rows of data"),
         ("\n", "is empty"),
     ],

@@ -149,7 +149,7 @@ class TestStudyFile:
     def test_it_never_describes_edited_scores(self, scores, study, old, new):
         scores.write_text(scores.read_text().replace(old, new))
         with pytest.warns(UserWarning, match="describes other scores"):
-            assert read_scores(scores).study == {}
+            assert list(read_scores(scores).study) == ["warnings"]
         with pytest.raises(InputError, match="describes other scores"):
             read_scores(study)
 

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fusion.scores.formats import common
+from fusion.scores.formats import common, tabular
 from fusion.scores.formats.common import Options, ScoreFile, warn
+from fusion.scores.formats.layout import Layout, with_guesses
 from fusion.scores.identity import first_repeat
-from fusion.scores.table import SUBJECT_COLUMNS, ScoreTable
+from fusion.scores.labels import is_class_word
+from fusion.scores.table import SUBJECT_COLUMNS, attack_rows
 from fusion.textfiles import Columns, Row, Sheet, is_number
 
 _CSV_SUBJECTS = (
@@ -62,23 +64,46 @@ def _csv_positions_of(row: Row) -> dict[str, int]:
     return {}
 
 
-def read(sheet: Sheet, top: Row, options: Options) -> ScoreFile:
+def read(sheet: Sheet, top: Row, options: Options, *, is_stated: bool = False) -> ScoreFile:
     named = _csv_positions_of(top)
+    if not named and len(top.cells) == 2:
+        return tabular.read(sheet, Layout(top, False, {"label": [0], "scores": [1]}), options)
     labels = dict(named) or {role: at for at, role in enumerate(_PLAIN_COLUMNS[len(top.cells)])}
+    unread = [repr(cell) for at, cell in enumerate(top.cells) if cell and at not in labels.values()]
     score = labels.pop("score")
     cells = common.read_cells(
         sheet, top, options, texts=list(labels.values()), scores=[score], has_header=bool(named)
     )
     scores = common.checked_scores(sheet, cells, score, options)
-    repeat = None
-    if "genuine" in labels:
-        trials = pd.DataFrame({"genuine": common.genuine_flags(sheet, cells, 0)})
-    elif _are_placeholders(trials := _trials(sheet, cells, labels)):
+    trials, repeat = _trials(sheet, cells, labels), None
+    if not (named or is_stated) and (
+        other := _as_labelled_list(sheet, top, cells, trials, options)
+    ):
+        return other
+    if unread:
+        warn(f"{sheet}: {common.not_read(unread)}.")
+    if _are_placeholders(trials):
         trials = _without_subjects(sheet, trials)
     elif repeat := common.repeated_trial(sheet, trials, cells.lines):
         warn(f"{sheet}: {repeat}. Each row counts as a trial, and the probe names are not used.")
         trials = trials.drop(columns=["reference", "probe"], errors="ignore")
-    return ScoreFile(ScoreTable(trials.assign(score=scores)), str(sheet), sheet.path, repeat=repeat)
+    return ScoreFile(trials.assign(score=scores), str(sheet), sheet.path, repeat=repeat)
+
+
+def _as_labelled_list(
+    sheet: Sheet, top: Row, cells: Columns, trials: pd.DataFrame, options: Options
+) -> ScoreFile | None:
+    """Other tools' lists have as many columns as bob's, but a label in place of the subjects."""
+    has_words = any(
+        len(column.categories) > 1 and all(map(is_class_word, column.categories))
+        for column in cells.texts.values()
+    )
+    has_genuine = (common.same_subject(trials) & ~attack_rows(trials)).any()
+    if has_genuine and not has_words:
+        return None
+    layout = with_guesses(sheet, Layout(top, has_header=False), options)
+    is_list = layout.has_labels or (options.is_one_of_several and not has_genuine)
+    return tabular.read(sheet, layout, options) if is_list else None
 
 
 def _trials(sheet: Sheet, cells: Columns, labels: dict[str, int]) -> pd.DataFrame:
@@ -106,8 +131,8 @@ def _move_attacks(trials: pd.DataFrame) -> None:
     people = {name for name in probing.categories if not re.match(r"(attack|spoof)(/|$)", name)}
     if len(people) < len(probing.categories):
         trials["attack"] = common.renamed(probing, dict.fromkeys(people, ""))
-        trials["probe_subject"] = np.where(
-            trials["attack"] == "", probing, trials["reference_subject"]
+        trials["probe_subject"] = pd.Categorical(
+            np.where(trials["attack"] == "", probing, trials["reference_subject"])
         )
 
 

@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,17 @@ from numpy.typing import NDArray
 
 from fusion.errors import InputError
 from fusion.scores.identity import describe_trial, first_repeat
-from fusion.scores.table import ScoreTable
-from fusion.textfiles import Columns, Row, Sheet, TooManyRowsError, header_key, read_columns
+from fusion.scores.labels import means_no_attack
+from fusion.scores.matcher_info import MatcherInfo
+from fusion.scores.named_columns import NamedColumns
+from fusion.scores.table import LABEL_COLUMNS, SUBJECT_COLUMNS, attack_rows
+from fusion.textfiles import Columns, Row, Sheet, TooManyRowsError, read_columns
 
 MAX_TRIALS = 50_000_000
 #: A table of more matchers than this is allowed fewer trials, in proportion.
 MATCHERS_AT_MAX_TRIALS = 4
 
-_YES = {"1", "1.0", "true", "yes", "genuine", "mated", "target"}
-_NO = {"0", "0.0", "-1", "-1.0", "false", "no", "impostor", "imposter", "nonmated", "nontarget"}
+NAME_THE_COLUMNS = "name the columns with --column ROLE=COLUMN (columns= in Python)"
 
 
 @dataclass(frozen=True)
@@ -27,27 +30,85 @@ class Options:
     failure_code: float | str | None = None
     encoding: str | None = None
     max_trials: int = MAX_TRIALS
+    columns: NamedColumns = field(default_factory=NamedColumns)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    histogram: bool = False
+    needs_labels: bool = True
+    is_one_of_several: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass
 class ScoreFile:
-    """One file's scores.
+    """One file's trials. Their labels, or their scores, may be in another file.
 
     Attributes
     ----------
+    trials
+        Those of a score table's columns that the file has.
     label
         Stands for the file in messages.
     path
         Gives its name to a matcher that has none.
     repeat
         The first trial that cannot be told from another, in words.
+    is_standard
+        Whether the format says which column is which, so that the names are taken as they are.
+    has_chosen_scores
+        Whether the user named its score columns.
+    columns
+        The file's columns, in words.
     """
 
-    table: ScoreTable
+    trials: pd.DataFrame
     label: str
     path: Path
     names_its_matchers: bool = False
     repeat: str | None = None
+    is_standard: bool = True
+    has_chosen_scores: bool = False
+    columns: str = ""
+    people: Mapping[str, str] = field(default_factory=dict)
+    info: Mapping[str, MatcherInfo] = field(default_factory=dict)
+    study: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def matchers(self) -> list[str]:
+        return [column for column in self.trials if column not in LABEL_COLUMNS]
+
+    @property
+    def has_subjects(self) -> bool:
+        return all(column in self.trials for column in SUBJECT_COLUMNS)
+
+    @property
+    def has_labels(self) -> bool:
+        return self.has_subjects or "genuine" in self.trials
+
+    @property
+    def is_genuine(self) -> NDArray[np.bool_]:
+        is_same = same_subject(self.trials) if self.has_subjects else self.trials["genuine"]
+        return np.asarray(is_same) & ~attack_rows(self.trials)
+
+
+def same_subject(trials: pd.DataFrame) -> NDArray[np.bool_]:
+    references, probes = (trials[column].astype("category").array for column in SUBJECT_COLUMNS)
+    return references.categories.get_indexer(probes.categories)[probes.codes] == references.codes
+
+
+def no_labels(label: str, columns: str) -> InputError:
+    return InputError(
+        f"{label}, {columns}. None is known to say which trials are genuine. A score table needs a "
+        "header with reference_subject and probe_subject, or with label. Otherwise, name the "
+        "labels with --column label=COLUMN and their values with --label genuine=VALUE, or name "
+        "the two subjects with --column reference_subject=COLUMN,probe_subject=COLUMN (columns= "
+        "and labels= in Python). If the labels are in a list of trials, give that file too. For "
+        "another layout, pass --format bob, matrix or pyeer."
+    )
+
+
+def not_read(titles: Sequence[str]) -> str:
+    if len(titles) == 1:
+        return f"column {titles[0]} was not read"
+    return f"columns {', '.join(titles)} were not read"
 
 
 def read_cells(
@@ -118,26 +179,9 @@ def checked_subjects(sheet: Sheet, cells: Columns, position: int, role: str) -> 
     return subjects
 
 
-def genuine_flags(sheet: Sheet, cells: Columns, position: int) -> NDArray[np.bool_]:
-    labels = cells.texts[position]
-    words = [label.lower() for label in labels.categories]
-    unclear = [word not in _YES | _NO for word in words]
-    if {"-1", "0", "1"} <= set(words):
-        unclear[words.index("0")] = True
-    if any(unclear):
-        row = np.array(unclear)[labels.codes].argmax()
-        raise sheet.error(
-            cells.lines[row],
-            f"{labels[row]!r} in column {position + 1} does not say whether the trial is genuine. "
-            "Write 1 or true for genuine trials, and one of -1, 0 or false for all others.",
-        )
-    return np.array([word in _YES for word in words])[labels.codes]
-
-
 def attack_kinds(labels: pd.Categorical) -> pd.Categorical:
     """The labels, with every way of saying "no attack" made empty."""
-    no_attack = {"0", "0_0", "false", "no", "none", "na", "nan", "n/a", "bonafide", "bona_fide"}
-    return renamed(labels, {k: "" for k in labels.categories if header_key(k) in no_attack})
+    return renamed(labels, {k: "" for k in labels.categories if k and means_no_attack(k)})
 
 
 def renamed(labels: pd.Categorical, new_names: Mapping[str, str]) -> pd.Categorical:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from fusion.errors import InputError
 from fusion.scores.formats import common
 from fusion.scores.formats.common import Options, ScoreFile, warn
-from fusion.scores.table import ScoreTable
 from fusion.textfiles import DELIMITERS, Columns, Row, Sheet, is_number
 
 _CORNER = "probe"
@@ -37,6 +36,12 @@ def find(sheet: Sheet, *, is_stated: bool = False) -> Row | None:
             return first
     # Whatever is wrong with this header, reading it says so.
     return sheet.find(lambda row: row.delimiter != " " and len(row.cells) > 2)
+
+
+def names_a_subject_twice(sheet: Sheet, header: Row) -> bool:
+    """Whether one of the first rows has the name of a column, as no list of scores has."""
+    below = [row.cells[0] for row in sheet.head(header.delimiter) if row.line > header.line]
+    return not set(header.cells[1:]).isdisjoint(below)
 
 
 def _is_header(row: Row, below: Sequence[Row]) -> bool:
@@ -76,7 +81,7 @@ def read(sheet: Sheet, top: Row, options: Options) -> ScoreFile:
         "probe": pd.Categorical(probes)[rows],
         "score": scores.ravel(),
     }
-    return ScoreFile(ScoreTable(trials), str(sheet), sheet.path, repeat=repeat)
+    return ScoreFile(pd.DataFrame(trials, copy=False), str(sheet), sheet.path, repeat=repeat)
 
 
 def _names(sheet: Sheet, header: Row, cells: Columns) -> tuple[list[str], list[str]]:
@@ -97,7 +102,8 @@ def _names(sheet: Sheet, header: Row, cells: Columns) -> tuple[list[str], list[s
     if set(references).isdisjoint(probing):
         raise InputError(
             f"{sheet} looks like a score matrix, but no row has the name of a column, so no trial "
-            "is genuine. Name both rows and columns after their subjects."
+            "is genuine. Name both rows and columns after their subjects. If it has a row for each "
+            f"trial, {common.NAME_THE_COLUMNS}."
         )
     return references, probing
 

@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from fusion.errors import InputError
-from fusion.scores.formats import common
-from fusion.scores.formats.common import Options, ScoreFile
+from fusion.scores.formats import common, histogram, layout, tabular
+from fusion.scores.formats.common import Options, ScoreFile, warn
+from fusion.scores.identity import IDENTITY_COLUMNS
 from fusion.scores.names import stem
-from fusion.scores.table import ScoreTable
+from fusion.scores.table import attack_rows
 from fusion.textfiles import Row, Sheet, is_number, open_sheets
 
 _GENUINE = "true|genuines?|gen|mated|targets?|positives?|pos|clients?"
 _IMPOSTOR = "false|impost[eo]rs?|imp|(?:non|un)[-_ ]?(?:mated|targets?|genuines?)|negatives?|neg"
 _SIDE = re.compile(rf"(?<![a-z])(?:(?P<impostor>{_IMPOSTOR})|{_GENUINE})(?![a-z])", re.IGNORECASE)
+_AS_COUNTS = "pass --histogram (histogram=True in Python)"
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def is_list(sheet: Sheet) -> bool:
     if first is None:
         return False
     is_bare = len(first.cells) == 1 and is_number(first.cells[0])
-    return is_bare or _is_heading(first) or _side_and_experiment(sheet.path)[0] is not None
+    return is_bare or _is_heading(first)
 
 
 def has_partner(path: Path, others: Sequence[Path]) -> bool:
@@ -73,19 +75,38 @@ def _is_heading(row: Row) -> bool:
 
 def read(pair: Pair, options: Options) -> ScoreFile:
     label = f"{pair.genuine} and {pair.impostor}"
-    genuine, impostor = _scores(pair.genuine, options), _scores(pair.impostor, options)
+    genuine, impostor = _side(pair.genuine, options), _side(pair.impostor, options)
     if pair.genuine.samefile(pair.impostor):
         raise InputError(f"{label} are one file. Give the genuine and impostor scores apart.")
+    if options.histogram:
+        genuine, impostor = _from_histograms(pair, genuine, impostor, options)
+    elif list(impostor) == list(genuine) == ["score"] and histogram.looks_like_one(
+        impostor["score"].to_numpy(), genuine["score"].to_numpy()
+    ):
+        warn(
+            f"{pair.impostor} looks like a histogram, but was read as {len(impostor):,} scores. If "
+            f"its lines count the trials that scored 0, 1, 2 and so on, {_AS_COUNTS}."
+        )
+    if set(genuine) != set(impostor):
+        raise InputError(f"{label} have different columns. Give both the same ones.")
     if len(genuine) + len(impostor) > options.max_trials:
         raise common.too_many_trials(f"The pair {label}", options.max_trials)
-    is_genuine = np.repeat([True, False], [len(genuine), len(impostor)])
-    table = ScoreTable({"genuine": is_genuine, "score": np.concatenate([genuine, impostor])})
+    trials = pd.concat([genuine, impostor], ignore_index=True)
+    trials = trials.astype(dict.fromkeys(trials.filter(IDENTITY_COLUMNS), "category"))
+    trials.insert(0, "genuine", np.arange(len(trials)) < len(genuine))
     name = _side_and_experiment(pair.genuine)[1] or "score"
-    return ScoreFile(table, label, pair.genuine.with_name(f"{name}.txt"))
+    path = pair.genuine.with_name(f"{name}.txt")
+    file = ScoreFile(trials, label, path, is_standard=False)
+    if file.has_subjects and ((file.is_genuine != trials["genuine"]) & ~attack_rows(trials)).any():
+        raise InputError(
+            f"In {label}, the subjects are not equal in just the genuine file. If those columns "
+            "name captures, give them as reference and probe."
+        )
+    return file
 
 
-def _scores(path: Path, options: Options) -> NDArray[np.float64]:
-    """The last cell of each line, as pyeer takes it."""
+def _side(path: Path, options: Options) -> pd.DataFrame:
+    """One file's scores: the named columns, or else the last cell of each line as pyeer does."""
     sheets = [
         (sheet, first)
         for sheet in open_sheets(path, encoding=options.encoding)
@@ -94,13 +115,58 @@ def _scores(path: Path, options: Options) -> NDArray[np.float64]:
     if len(sheets) != 1:
         raise InputError(f"{path} is empty or has several sheets. Give one list of scores.")
     [(sheet, first)] = sheets
+    table = layout.find(sheet, options)
+    if table and (table.roles or (table.has_header and len(table.headings) > 1)):
+        trials = tabular.read(sheet, table, replace(options, needs_labels=False)).trials
+        return trials.drop(columns="genuine", errors="ignore")
     has_heading = _is_heading(first)
     if ".csv" in path.name.lower():
         _refuse_commas(sheet)
     last = len(first.cells) - 1
+    columns = {"score": last}
+    if options.histogram and last == 1:
+        columns = {"score": 0, "count": 1}
+    elif last:
+        warn(
+            f"{sheet}: {common.not_read([str(at + 1) for at in range(last)])}, since the last cell "
+            f"of a line is its score. For more matchers or the subjects, {common.NAME_THE_COLUMNS}"
+            f", such as scores={last},{last + 1}."
+            + f" If the lines hold a score and its count, {_AS_COUNTS}."
+            * (last == 1)
+        )
     top = first if has_heading else replace(first, line=1)
-    cells = common.read_cells(sheet, top, options, texts=[], scores=[last], has_header=has_heading)
-    return common.checked_scores(sheet, cells, last, options)
+    positions = list(columns.values())
+    cells = common.read_cells(
+        sheet, top, options, texts=[], scores=positions, has_header=has_heading
+    )
+    return pd.DataFrame(
+        {name: common.checked_scores(sheet, cells, at, options) for name, at in columns.items()}
+    )
+
+
+def _from_histograms(
+    pair: Pair, genuine: pd.DataFrame, impostor: pd.DataFrame, options: Options
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """pyeer has a histogram of the impostor scores alone, and others have one of each class."""
+    if genuine.shape[1] == 2:
+        genuine = _expanded(pair.genuine, genuine, options)
+    elif genuine.shape == impostor.shape and histogram.is_smooth(genuine.iloc[:, 0].to_numpy()):
+        warn(f"{pair.genuine} was read as counts too, since it has a line for each of the bins.")
+        genuine = _expanded(pair.genuine, genuine, options)
+    return genuine, _expanded(pair.impostor, impostor, options)
+
+
+def _expanded(path: Path, bins: pd.DataFrame, options: Options) -> pd.DataFrame:
+    counts = bins.iloc[:, -1].to_numpy(dtype=float) if 1 <= bins.shape[1] <= 2 else np.array([-1.0])
+    if not histogram.are_counts(counts).all():
+        raise InputError(
+            f"{path} is not a histogram. Each line must hold a whole number of trials, alone or "
+            "after its score. Leave out --histogram (histogram= in Python) for a list of scores."
+        )
+    if counts.sum() > options.max_trials:
+        raise common.too_many_trials(str(path), options.max_trials)
+    scores = bins.iloc[:, 0] if bins.shape[1] == 2 else np.arange(len(bins))
+    return pd.DataFrame({"score": np.repeat(np.asarray(scores, float), counts.astype(int))})
 
 
 def _refuse_commas(sheet: Sheet) -> None:

@@ -1,0 +1,77 @@
+"""Notice a number that marks failed captures, where the user has not named one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion.errors import first_few
+from fusion.scores.table import ScoreTable
+
+_USUAL_CODES = (-1.0, 0.0, *(sign * (10.0**n - 1) for n in range(2, 7) for sign in (-1, 1)))
+# With fewer distinct scores, any of them may stand apart.
+_FEWEST_VALUES = 10
+_FEWEST_REPEATS = 5
+
+
+def failure_code_warnings(table: ScoreTable, matcher: str) -> list[str]:
+    """A warning for each of a matcher's values that looks like a code and not like a score.
+
+    Examples
+    --------
+    >>> table = ScoreTable({"genuine": np.arange(20) > 9, "face": [-1, -1, *range(10, 28)]})
+    >>> failure_code_warnings(table, "face")[0][:46]
+    'face: -1 looks like a failure code. It is the '
+    """
+    scores = table.info[matcher].in_own_units(table[matcher])
+    values, counts = np.unique(scores[~np.isnan(scores)], return_counts=True)
+    if len(values) < _FEWEST_VALUES:
+        return []
+    usual = np.flatnonzero(np.isin(values, _USUAL_CODES))
+    warnings = []
+    for at in sorted({0, len(values) - 1, *usual}):
+        rows = scores == values[at]
+        subjects = _subjects_with_only(table, rows)
+        # A perfect match often has one score, which no impostor gets.
+        is_perfect = table.is_genuine[rows].all() and table[matcher][rows][0] == np.nanmax(
+            table[matcher]
+        )
+        if subjects or (_stands_apart(values, counts, at) and not is_perfect):
+            code = repr(float(values[at])).removesuffix(".0")
+            whose = f", and in every trial of {first_few(subjects, most=3)}" if subjects else ""
+            warnings.append(
+                f"{matcher}: {code} looks like a failure code. It is the score in {counts[at]:,} "
+                f"of {len(scores):,} trials{whose}, and was read as a score. If it marks a failed "
+                f"capture, pass --failure-code={code} (failure_code={code} in Python)."
+            )
+    return warnings
+
+
+def _stands_apart(values: NDArray[np.float64], counts: NDArray[np.intp], at: int) -> bool:
+    if 0 < at < len(values) - 1:
+        nearby = np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5))
+        return counts[at] >= 10 * nearby.max()
+    if counts[at] > counts.sum() / 2 and values[at] == 0:
+        return False  # Many matchers give most impostors nothing.
+    others = np.delete(values, at)
+    gap, spread = np.abs(others - values[at]).min(), others[-1] - others[0]
+    if values[at] in _USUAL_CODES:
+        is_only_negative = values[at] < 0 <= others[0] and (counts[at] > 1 or gap > spread / 2)
+        return is_only_negative or gap > spread / (2 if counts[at] > 1 else 0.5)
+    return gap > spread * (1 if counts[at] > 1 else 100)
+
+
+def _subjects_with_only(table: ScoreTable, rows: NDArray[np.bool_]) -> list[str]:
+    """The subjects who get nothing but this value, if they account for most of its trials."""
+    if not table.has_subjects or rows.sum() < _FEWEST_REPEATS:
+        return []
+    is_constant, size = np.zeros(len(table.subjects), dtype=bool), len(table.subjects)
+    explained = np.zeros(rows.sum(), dtype=bool)
+    for codes in (table.reference_codes, table.probe_codes):
+        trials = np.bincount(codes, minlength=size)
+        has_only = (np.bincount(codes[rows], minlength=size) == trials) & (
+            trials >= _FEWEST_REPEATS
+        )
+        is_constant |= has_only
+        explained |= has_only[codes[rows]]
+    return (
+        list(np.array(table.subjects, dtype=object)[is_constant]) if explained.mean() > 0.5 else []
+    )
