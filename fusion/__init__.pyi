@@ -5,6 +5,7 @@ from . import matchers as matchers
 from . import metrics as metrics
 from . import plots as plots
 from . import study as study
+from .authentication import Authenticator as Authenticator
 from .errors import InputError as InputError
 from .evaluation import evaluate as evaluate
 from .explorer import explore as explore
@@ -32,5 +33,7 @@ from .scores import ScoreTable as ScoreTable
 from .scores import all_pairings as all_pairings
 from .scores import read_scores as read_scores
 from .scores import write_scores as write_scores
+from .settings import Setting as Setting
+from .study import Cohort as Cohort
 
 __version__: str

@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 RUN = [
     "README.md",
+    *(f"docs/{page}.md" for page in ["fitted-rules", "metrics", "settings"]),
     *(
         f"docs/{page}.md"
         for page in ["explore", "reports", "reviewing", "rules", "uncertainty", "ecg-matchers"]

@@ -15,6 +15,7 @@ COMMANDS = (
     "new",
     "score",
     "evaluate",
+    "decide",
     "lab",
     "verify",
     "reproduce",

@@ -72,7 +72,7 @@ def rescore(
     >>> rescore("scores.study.json", ecg="qtdb", fingerprints="uareu")  # doctest: +SKIP
     <ScoreTable of fingerprint, ecg_svm: 390 genuine and 24,960 impostor trials>
     """
-    study = _study_of(study_file)
+    study = study_of(study_file)
     given = {matcher.name: matcher for matcher in as_ecg_matchers(ecg_matchers)}
     folders = {"ecg": ecg, "fingerprint": fingerprints}
     with _reading(study_file):
@@ -140,7 +140,7 @@ def enrolled_captures(
     """
     if isinstance(study_file, ScoreTable) and "subjects" not in study_file.study:
         return {}
-    study = _study_of(study_file)
+    study = study_of(study_file)
     folders = {"ecg": ecg, "fingerprint": fingerprints}
     captures = {}
     with _reading(study_file):
@@ -162,7 +162,15 @@ def enrolled_captures(
     return {trait: read for trait, read in captures.items() if not isinstance(read, Minutiae)}
 
 
-def _study_of(source: PathLike | ScoreTable) -> Study:
+def recorded_captures(study: Study, trait: str, source: Any) -> dict[str, SubjectCaptures]:
+    """Each subject's captures of one trait, from data that is as the study recorded it."""
+    with _reading("The study record"):
+        dataset = _dataset(study, trait, source)
+        sources = _checked_sources(dataset, study["data"][trait]["inputs"], allow_changed=False)
+        return {name: _donor(own[trait], sources) for name, own in study["subjects"].items()}
+
+
+def study_of(source: PathLike | ScoreTable) -> Study:
     study = source.study if isinstance(source, ScoreTable) else read_study_file(source)["study"]
     if "subjects" not in study:
         raise InputError(
