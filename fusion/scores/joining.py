@@ -200,7 +200,8 @@ def _rows_of(
                 f"The files cannot be joined: {lacks.label} lacks {is_missing.sum():,} of the "
                 f"{len(is_missing):,} trials in {has.label}, such as {example}. Give every file "
                 "the same trials, with an empty score where a capture failed, or evaluate each "
-                "file alone."
+                "file alone. For a file with one score for each probe, name just those two "
+                "columns: --column FILE:probe=COLUMN,FILE:scores=COLUMN (columns= in Python)."
             )
     return rows
 

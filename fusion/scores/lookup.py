@@ -20,10 +20,10 @@ _TRUE_PAIRS = re.compile(r"(?<![a-z])(tp|true|genuines?|mate[ds]|targets?)(?![a-
 def is_attack_detector(file: ScoreFile) -> bool:
     """Whether a file has attacks, no impostors, and one row for each probe."""
     trials = file.trials
-    if not file.has_labels or "probe" not in trials:
-        return False
     is_attack = attack_rows(trials)
-    if not is_attack.any() or not (file.is_genuine | is_attack).all():
+    if "probe" not in trials or not is_attack.any():
+        return False
+    if file.has_labels and not (file.is_genuine | is_attack).all():
         return False
     return first_repeat(trials.filter(["probe_subject", "probe", "attack"])) is None
 

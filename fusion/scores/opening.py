@@ -9,7 +9,7 @@ import pandas as pd
 
 from fusion.errors import InputError
 from fusion.scores import study_file
-from fusion.scores.formats import bob, layout, matrix, pyeer, tabular, unread
+from fusion.scores.formats import bob, layout, matrix, pyeer, side_by_side, tabular, unread
 from fusion.scores.formats.common import Options, ScoreFile, warn
 from fusion.scores.named_columns import NamedColumns
 from fusion.scores.table import ScoreTable
@@ -62,8 +62,11 @@ def _read_file(path: Path, format: str | None, options: Options) -> ScoreFile | 
 
 def _reader(sheet: Sheet, format: str | None, options: Options) -> _Reader | None:
     """How to read a sheet whose format is stated or evident."""
+    has_columns = bool(options.columns.for_file(sheet.path))
+    if format is None and not has_columns and (top := side_by_side.find(sheet)):
+        return partial(side_by_side.read, sheet, top, options)
     if format in (None, "table"):
-        table = layout.find(sheet, options) if options.columns.for_file(sheet.path) else None
+        table = layout.find(sheet, options) if has_columns else None
         if (table and table.roles) or layout.standard_header(sheet):
             return partial(_any_table, sheet, options)
     if format in (None, "matrix") and (top := matrix.find(sheet, is_stated=bool(format))):
@@ -79,7 +82,11 @@ def _any_table(sheet: Sheet, options: Options) -> ScoreFile:
     table = layout.find(sheet, options)
     if table is None:
         raise _unrecognised(sheet.path, [sheet], None)
-    return tabular.read(sheet, layout.with_guesses(sheet, table, options), options)
+    table = layout.with_guesses(sheet, table, options)
+    # Where there is nothing but scores, an empty row is a trial whose captures all failed.
+    has_cells = sheet.has_named_columns or len(table.headings) > 1
+    sheet.keeps_empty_rows = has_cells and set(table.roles) <= {"scores"}
+    return tabular.read(sheet, table, options)
 
 
 def _unrecognised(path: Path, sheets: list[Sheet], format: str | None) -> InputError:

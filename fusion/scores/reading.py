@@ -14,7 +14,6 @@ import pandas as pd
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
 from fusion.scores import person_map
-from fusion.scores.failure_codes import failure_code_warnings
 from fusion.scores.formats import pyeer
 from fusion.scores.formats.common import MAX_TRIALS, Options, ScoreFile, warn
 from fusion.scores.identity import describe_trial, first_repeat, lookalikes
@@ -22,6 +21,7 @@ from fusion.scores.joining import join
 from fusion.scores.labels import stated_classes
 from fusion.scores.named_columns import Assignments, NamedColumns
 from fusion.scores.opening import read_files
+from fusion.scores.plausibility import failure_code_warnings, odd_column_warnings
 from fusion.scores.shipped import located
 from fusion.scores.study_file import study_path
 from fusion.scores.subjects import with_subjects
@@ -189,9 +189,8 @@ def _read(
         _warn_of_lookalikes(table, joined.label)
         # Scores with a study record were checked when they were made or first read.
         is_new = not all(file.study for file in files)
-        for matcher in table.matchers if is_new and joined.has_labels else ():
-            for message in failure_code_warnings(table, matcher):
-                warn(message)
+        if is_new and joined.has_labels:
+            _warn_of_odd_scores(table, were_chosen=any(file.has_chosen_scores for file in files))
     if messages and is_new:
         table.study["warnings"] = list(dict.fromkeys(table.study.warnings + messages))
     return table, joined.has_labels
@@ -229,6 +228,13 @@ def _trials(file: ScoreFile, options: Options) -> pd.DataFrame:
         )
         return trials.drop(columns=["reference", "probe"], errors="ignore")
     return trials
+
+
+def _warn_of_odd_scores(table: ScoreTable, *, were_chosen: bool) -> None:
+    for matcher in table.matchers:
+        odd = [] if were_chosen else odd_column_warnings(table, matcher)
+        for message in odd or failure_code_warnings(table, matcher):
+            warn(message)
 
 
 def _warn_of_lookalikes(table: ScoreTable, label: str) -> None:

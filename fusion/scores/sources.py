@@ -1,18 +1,16 @@
 """Everything that may stand in for a score table."""
 
-import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from fusion.errors import InputError
 from fusion.files import PathLike
 from fusion.scores.reading import read_scores
-from fusion.scores.shipped import shipped_studies
 from fusion.scores.table import ScoreTable
 
-ScoreSource = ScoreTable | pd.DataFrame | PathLike | Sequence[PathLike]
+ScoreSource: TypeAlias = ScoreTable | pd.DataFrame | PathLike | Sequence[PathLike]
 
 
 def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
@@ -44,10 +42,4 @@ def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
             )
         return scores
     paths = scores if isinstance(scores, list | tuple) else [scores]
-    if not all(isinstance(path, str | os.PathLike | pd.DataFrame) for path in paths):
-        raise InputError(
-            f"A value of type {type(scores).__name__} is not a set of scores. Give a ScoreTable, "
-            "a DataFrame with a row for each trial, a score file, a list of such files, or the "
-            f"name of a shipped study ({', '.join(shipped_studies())})."
-        )
     return read_scores(*paths, **reading)

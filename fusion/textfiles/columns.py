@@ -79,7 +79,7 @@ def read_columns(
         count += len(raw.lines)
         if count > max_rows or (looks_long and sheet.has_more_rows_than(max_rows)):
             raise TooManyRowsError(f"{sheet} has more than {max_rows:,} rows. Use a part of it.")
-        block = _without_empty_rows(raw)
+        block = raw if sheet.keeps_empty_rows else _without_empty_rows(raw)
         lines.append(block.lines)
         for position, parts in text_parts.items():
             parts.append(

@@ -42,7 +42,9 @@ class TextSheet(Sheet):
             if width == 1 and b'""' in text:
                 # This is how a lone column tells a missing value from an empty line.
                 text = re.sub(rb'(?m)^""$', b"nan", text)
-            columns = _split_regular(text, count, width, delimiter)
+            # Arrow does not tell an empty line from a row of empty cells.
+            has_gaps = self.keeps_empty_rows and (text.startswith(b"\n") or b"\n\n" in text)
+            columns = None if has_gaps else _split_regular(text, count, width, delimiter)
             if columns is None:
                 yield from self._blocks_of(self._split_any(text, line, delimiter), width)
             else:

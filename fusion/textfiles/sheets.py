@@ -80,6 +80,8 @@ class Sheet(ABC):
     is_for_spreadsheets = True
     #: Whether a row may leave out its last cells, which then count as empty.
     allows_short_rows = False
+    #: Whether a row of empty cells counts. An empty line of text never does.
+    keeps_empty_rows = False
     #: Whether the first row is known to be a header.
     has_named_columns = False
 
@@ -114,7 +116,11 @@ class Sheet(ABC):
         return False
 
     def _blocks_of(self, rows: Iterator[tuple[int, list[str]]], width: int) -> Iterator[Block]:
-        filled = (row for row in rows if "".join(row[1]).strip(PADDING))
+        filled = (
+            (line, cells)
+            for line, cells in rows
+            if "".join(cells).strip(PADDING) or (self.keeps_empty_rows and len(cells) > 1)
+        )
         while batch := list(islice(filled, _ROWS_AT_ONCE)):
             for line, cells in batch:
                 if self.allows_short_rows:

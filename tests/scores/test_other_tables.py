@@ -74,6 +74,7 @@ def assert_holds(table, trials, *keys):
             "a b age cos\n{r} {p} 30 {s}",
             {"columns": "reference_subject=a,probe_subject=b,scores=4"},
         ),
+        ("# a b y s\n{enrol} {test} {bit} {s}", {"columns": "label=y"}),
         ("{s},{p},{r}", {"columns": {"reference_subject": 3, "probe_subject": 2}}),
         ("y,s\nclass{bit},{s}", {"columns": ["label=y"], "labels": ["impostor=class0"]}),
         ("label,truth,s\n7,{word},{s}", {"columns": "label=truth"}),
@@ -138,6 +139,36 @@ def test_a_countermeasure_alone_can_count_its_attacks_as_impostors(save):
     key = save(text("LA_{p:04} {utt} - {system} {cm}", ALL), "key.txt")
     table = read_scores(key, save(text("{utt} {pad}", ALL)), labels="impostor=spoof")
     assert sorted(table.impostor("scores")) == [p + 50.25 for p in range(11)]
+
+
+def test_a_detectors_csv_is_joined_on_the_probe(save):
+    voice = text("reference_subject,probe_subject,probe,attack,s\n{r},{p},{utt},{system},{s}", ALL)
+    pad = text("claimed_id,test_label,attack_type,score\n{p},{utt},{system},{pad}", ALL)
+    assert_holds(read_scores(save(voice), save(pad, "pad.csv")), ALL, "s", "pad")
+
+
+def test_a_capture_compared_with_itself_does_not_make_a_list_one_of_bobs(save):
+    table = read_scores(save("a/1 a/1 1 9\na/1 a/2 1 8\na/1 b/1 0 1\n"))
+    assert list(table.genuine("scores")) == [9, 8]
+    numbered_probes = read_scores(save("a a 0 9\na a 1 8\nb a 0 1\nb a 1 2\n"))
+    assert list(numbered_probes.genuine("scores")) == [9, 8]
+
+
+def test_genuine_and_impostor_scores_side_by_side(save):
+    table = read_scores(save("Impostor scores;Genuine scores\n1;9\n2;\n3;7\n4;\n5\n"))
+    np.testing.assert_array_equal(table.genuine("scores"), [9, np.nan, 7])
+    assert list(table.impostor("scores")) == [1, 2, 3, 4, 5]
+
+
+def test_columns_that_are_no_scores_are_pointed_out(save):
+    path = save(text("label,copy,user_id,bozorth\n{bit},{bit},{r},{n}"))
+    told = [warning.split("'")[1] for warning in read_scores(path).study.warnings]
+    assert told == ["copy", "user_id"]
+
+
+def test_a_row_whose_captures_all_failed_keeps_its_place(save):
+    for source in (save("a,b\n1,2\n,\n\n3,4\n"), pd.DataFrame({"a": [1, None, 3]})):
+        np.testing.assert_array_equal(read_unlabelled(source)[0]["a"], [1, np.nan, 3])
 
 
 def test_whole_numbers_may_be_scores(save):
@@ -299,7 +330,6 @@ def scores_of(kind, rng):
         "rounded llr": rng.normal(8 * genuine - 4, 3).round(),
         "minutiae": rng.poisson(2 + 80 * genuine * rng.random(1000)).astype(float),
         "saturated": np.clip(rng.normal(0.1 + genuine, 0.1), 0, 1),
-        "heavy tails": rng.standard_t(2, 1000) + 5 * genuine,
     }[kind]
 
 

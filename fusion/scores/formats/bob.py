@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fusion.scores.formats import common, tabular
 from fusion.scores.formats.common import Options, ScoreFile, warn
 from fusion.scores.formats.layout import Layout, with_guesses
 from fusion.scores.identity import first_repeat
-from fusion.scores.labels import is_class_word
+from fusion.scores.labels import classes_of, is_class_word
 from fusion.scores.table import SUBJECT_COLUMNS, attack_rows
 from fusion.textfiles import Columns, Row, Sheet, is_number
 
@@ -82,6 +83,11 @@ def read(sheet: Sheet, top: Row, options: Options, *, is_stated: bool = False) -
         return other
     if unread:
         warn(f"{sheet}: {common.not_read(unread)}.")
+    if not (named or is_stated or common.same_subject(trials).any()):
+        warn(
+            f"{sheet} was read in bob's layout, and so has no genuine trial. If that is wrong, "
+            f"{common.NAME_THE_COLUMNS}."
+        )
     if _are_placeholders(trials):
         trials = _without_subjects(sheet, trials)
     elif repeat := common.repeated_trial(sheet, trials, cells.lines):
@@ -94,16 +100,24 @@ def _as_labelled_list(
     sheet: Sheet, top: Row, cells: Columns, trials: pd.DataFrame, options: Options
 ) -> ScoreFile | None:
     """Other tools' lists have as many columns as bob's, but a label in place of the subjects."""
-    has_words = any(
-        len(column.categories) > 1 and all(map(is_class_word, column.categories))
-        for column in cells.texts.values()
-    )
-    has_genuine = (common.same_subject(trials) & ~attack_rows(trials)).any()
-    if has_genuine and not has_words:
+    is_same = common.same_subject(trials) & ~attack_rows(trials)
+    if is_same.any() and not any(_are_labels(column, is_same) for column in cells.texts.values()):
         return None
     layout = with_guesses(sheet, Layout(top, has_header=False), options)
-    is_list = layout.has_labels or (options.is_one_of_several and not has_genuine)
+    is_list = layout.has_labels or (options.is_one_of_several and not is_same.any())
     return tabular.read(sheet, layout, options) if is_list else None
+
+
+def _are_labels(column: pd.Categorical, is_same: NDArray[np.bool_]) -> bool:
+    """Whether a column holds labels, although some trials have the same name twice."""
+    if len(column.categories) not in (2, 3) or None in (
+        classes := classes_of(column.categories, {})
+    ):
+        return False
+    is_genuine = np.array([name == "genuine" for name in classes])[column.codes]
+    # Those would be captures that were compared with themselves, among the other genuine trials.
+    has_more = is_genuine[is_same].all() and is_genuine.sum() > is_same.sum()
+    return bool(has_more) or all(map(is_class_word, column.categories))
 
 
 def _trials(sheet: Sheet, cells: Columns, labels: dict[str, int]) -> pd.DataFrame:

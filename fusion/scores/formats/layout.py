@@ -99,6 +99,8 @@ def find(sheet: Sheet, options: Options) -> Layout | None:
         layout = Layout(header, has_header=True)
     elif sheet.has_named_columns and (rows := sheet.head(",")):
         layout = Layout(rows[0], has_header=True)
+    elif header := _commented_header(sheet, wanted):
+        layout = Layout(header, has_header=True)
     elif rows := _rows(sheet):
         widths = [len(row.cells) for row in rows]
         usual = median_low(widths[1:] or widths)
@@ -121,6 +123,16 @@ def find(sheet: Sheet, options: Options) -> Layout | None:
                 raise sheet.error(layout.top.line, problem)
             roles[role] = [at]
     return replace(layout, roles=roles)
+
+
+def _commented_header(sheet: Sheet, wanted: Mapping[str, Sequence[str]]) -> Row | None:
+    """A header behind a "#", as NumPy writes it, if the user names one of its headings."""
+    rows = _rows(sheet)
+    for row in sheet.head(rows[0].delimiter) if rows else []:
+        cells = tuple(filter(None, (row.cells[0].lstrip("# "), *row.cells[1:])))
+        if row.line < rows[0].line and names_a_heading(wanted, cells):
+            return replace(row, cells=cells)
+    return None
 
 
 def _standard_role(heading: str) -> str | None:
@@ -175,6 +187,9 @@ def with_guesses(sheet: Sheet, layout: Layout, options: Options) -> Layout:
         layout = _with_label(layout, columns, options.labels, trusts_digits)
     if "label" in layout.roles and "attack" not in layout.roles:
         layout = _with_attack(layout, columns, options.labels)
+    for at in layout.free:
+        if header_key(layout.headings[at]) == "attack_type" and "attack" not in layout.roles:
+            layout = layout.guessing("attack", at)
     if needs_names:
         layout = _with_names(layout, columns, numbers, options.is_one_of_several)
     return layout

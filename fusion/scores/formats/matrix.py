@@ -53,6 +53,9 @@ def _is_header(row: Row, below: Sequence[Row]) -> bool:
         return False
     scores = [cell for probe in below[:10] for cell in probe.cells[1:20] if cell]
     words = [cell for cell in scores if not is_number(cell)]
+    seconds = {cell for probe in below[:10] for cell in probe.cells[1:2] if cell}
+    if len(seconds) > 1 and not any(map(is_number, seconds)):
+        return False
     # In a list of trials the subjects' names turn up again among the other cells.
     return len(words) < len(scores) / 2 and {corner, *probing}.isdisjoint(words)
 

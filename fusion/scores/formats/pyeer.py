@@ -48,7 +48,8 @@ def paired(paths: Sequence[Path]) -> list[Pair]:
                 f"{next(iter(sides.values()))} is a plain list of scores, and the names do not "
                 "tell which file has the genuine and which the impostor scores. Give two files "
                 "named like exp_true.txt and exp_false.txt, or pass --genuine and --impostor "
-                "(genuine= and impostor= in Python)."
+                "(genuine= and impostor= in Python). To be joined to a list of trials, each score "
+                "needs its trial's names beside it."
             )
     return [Pair(sides["genuine"], sides["impostor"]) for sides in found.values()]
 
@@ -96,7 +97,8 @@ def read(pair: Pair, options: Options) -> ScoreFile:
     trials.insert(0, "genuine", np.arange(len(trials)) < len(genuine))
     name = _side_and_experiment(pair.genuine)[1] or "score"
     path = pair.genuine.with_name(f"{name}.txt")
-    file = ScoreFile(trials, label, path, is_standard=False)
+    is_chosen = "scores" in options.columns.for_file(pair.genuine)
+    file = ScoreFile(trials, label, path, is_standard=False, has_chosen_scores=is_chosen)
     if file.has_subjects and ((file.is_genuine != trials["genuine"]) & ~attack_rows(trials)).any():
         raise InputError(
             f"In {label}, the subjects are not equal in just the genuine file. If those columns "

@@ -119,7 +119,9 @@ def _classes(
             f"{labels[row]!r} in column {layout.title(layout.roles['label'][0])} does not say "
             f"whether the trial is genuine. The column holds {first_few(list(map(repr, values)))}. "
             "Say what each value means with --label genuine=VALUE, --label impostor=VALUE and "
-            "--label attack=VALUE (labels= in Python).",
+            "--label attack=VALUE (labels= in Python)."
+            + " To name a column of one file alone, write --column FILE:label=COLUMN."
+            * options.is_one_of_several,
         )
     if "attack" not in classes:
         return {"genuine": rows_of("genuine")}
@@ -141,7 +143,7 @@ def _holds_scores(sheet: Sheet, layout: Layout, cells: Columns, position: int, n
     if position in cells.stray_text and not is_filled.any():
         return False
     if name or not layout.has_header:
-        return bool(name) or is_filled.any()
+        return bool(name or is_filled.any())
     is_row_number = position == 0 and (values % 1 == 0).all() and pd.Index(values).is_unique
     if is_filled.any() and not is_row_number:
         raise sheet.error(

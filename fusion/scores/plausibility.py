@@ -1,15 +1,44 @@
-"""Notice a number that marks failed captures, where the user has not named one."""
+"""Notice numbers that are probably not scores: failure codes, and columns of other things."""
+
+import re
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import first_few
 from fusion.scores.table import ScoreTable
+from fusion.textfiles import header_key
 
 _USUAL_CODES = (-1.0, 0.0, *(sign * (10.0**n - 1) for n in range(2, 7) for sign in (-1, 1)))
 # With fewer distinct scores, any of them may stand apart.
 _FEWEST_VALUES = 10
 _FEWEST_REPEATS = 5
+_NOT_A_SCORE = re.compile(
+    r"(\w+_)?(id|idx|index|row|no|number|pair|trial|fold|split|session|age|year|gender|sex|count"
+    r"|subject|user|class|label|target|truth|same|pred|prediction|predicted|decision)_?\d?"
+)
+
+
+def odd_column_warnings(table: ScoreTable, matcher: str) -> list[str]:
+    """A warning if a column of whole numbers looks like anything but a matcher's."""
+    values = table.info[matcher].in_own_units(table[matcher])
+    is_long = len(values) >= _FEWEST_VALUES
+    if (values[:1000] % 1 > 0).any():
+        return []
+    if is_long and any(np.array_equal(values, m) for m in (table.is_genuine, ~table.is_genuine)):
+        reason = "it repeats the labels"
+    elif is_long and values[0] in (0, 1) and (np.diff(values) == 1).all():
+        reason = "it numbers the rows"
+    elif _NOT_A_SCORE.fullmatch(header_key(matcher)):
+        reason = "its name and its whole numbers suggest something else"
+    else:
+        return []
+    return [
+        f"The column {matcher!r} was read as a matcher's scores, but {reason}. To leave it out, "
+        "name the others with --column scores=A,B (columns= in Python)."
+        + " For counts of scores, pass --histogram."
+        * (header_key(matcher) == "count")
+    ]
 
 
 def failure_code_warnings(table: ScoreTable, matcher: str) -> list[str]:
