@@ -38,9 +38,9 @@ def installed_wheel() -> metadata.Distribution:
         return metadata.distribution("nbis-py")
     except metadata.PackageNotFoundError:
         raise NbisError(
-            "Fingerprints need NBIS, and the nbis-py wheel is not installed. On Linux x86-64 with "
-            "glibc 2.34 or later, macOS arm64 or Windows x64, run: pip install nbis-py==0.1.3. "
-            f"Other machines have no such wheel. {REMEDY}"
+            "Scoring fingerprints needs NBIS, and the nbis-py wheel is not installed. It exists "
+            "only for Linux x86-64 with glibc 2.34 or later, macOS arm64 and Windows x64: there, "
+            f"run `pip install nbis-py==0.1.3`. Anywhere else: {REMEDY}"
         ) from None
 
 

@@ -50,7 +50,11 @@ def decode(path: Path, *, width: int, height: int) -> NDArray[np.uint8]:
     """Return the pixels of a file whose header gives this size."""
     library = find_spec("_wsq")
     if library is None or library.origin is None:
-        raise NbisError(f"{path} is a WSQ image, which needs a decoder. Run: pip install wsq")
+        raise NbisError(
+            f"{path} is a WSQ image, and the wsq package that decodes those is not installed. "
+            "Run: pip install wsq. That needs a C compiler on a Mac, and fails on Linux ARM; "
+            "there, convert the images to PNG on another machine."
+        )
     command = [sys.executable, "-I", "-S", "-c", _DECODER, str(Path(library.origin).parent)]
     pixels = run(f"Decoding {path}", [*command, str(path)], seconds=60, remedy=_REMEDY)
     if not pixels or len(pixels) != width * height:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from fusion import __version__
+from fusion.cli.console import tolerate_any_encoding
 from fusion.errors import InputError
 
 # Each is the function of that name, in the module of that name.
@@ -26,6 +27,10 @@ COMMANDS = (
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        tolerate_any_encoding()
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

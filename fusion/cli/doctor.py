@@ -1,9 +1,11 @@
+from importlib.util import find_spec
+
 import click
 
 
 @click.command()
 def doctor() -> None:
-    """Show versions, the NBIS back end, and the data and cache folders."""
+    """Show versions, the data and cache folders, and what can read and score fingerprints."""
     import nbis_wrappers
     from fusion import matchers
     from fusion.files import cache_folder, data_folder
@@ -17,7 +19,12 @@ def doctor() -> None:
     click.echo(f"\n{'Data folder':<24}{data} ({', '.join(sets) or 'empty'})")
     click.echo(f"{'Cache folder':<24}{cache} ({size / 1e6:,.0f} MB; safe to delete)")
     click.echo(f"{'Matchers':<24}{', '.join(matchers.names())}")
+    wsq = "can be read" if find_spec("_wsq") else "cannot be read without the wsq package"
+    click.echo(f"{'WSQ images':<24}{wsq}")
     try:
         click.echo(f"{'NBIS back end':<24}{nbis_wrappers.backend().description}")
     except nbis_wrappers.NbisError as error:
-        raise click.ClickException(f"No NBIS back end works. {error}") from None
+        raise click.ClickException(
+            f"No NBIS back end works, so fingerprint images cannot be scored. ECGs and score files "
+            f"do not need one. {error}"
+        ) from None

@@ -4,11 +4,10 @@ import struct
 import numpy as np
 import PIL.Image
 import pytest
-import wsq  # noqa: F401  (teaches Pillow to write WSQ)
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nbis_wrappers import Image, NbisError, read_image
+from nbis_wrappers import Image, NbisError, read_image, wsq_files
 
 GREY = np.linspace(0, 255, 48 * 40).astype(np.uint8).reshape(48, 40)
 SUFFIXES = ["tif", "png", "bmp", "jpg", "pgm"]
@@ -19,6 +18,8 @@ def save(tmp_path_factory):
     folder = tmp_path_factory.mktemp("images")
 
     def save(suffix, pixels=GREY, *, mode=None, **options):
+        if suffix == "wsq":
+            pytest.importorskip("wsq")  # It teaches Pillow to write WSQ.
         path = folder / f"-rf dédo 1.{suffix}"
         image = PIL.Image.fromarray(pixels)
         (image.convert(mode) if mode else image).save(path, **options)
@@ -74,7 +75,14 @@ def test_a_mirrored_file_is_turned_the_right_way(save, suffix):
     np.testing.assert_array_equal(read_image(save(suffix, GREY[:, ::-1], exif=exif)).pixels, GREY)
 
 
+def test_wsq_without_its_decoder_says_what_to_do(save, finger, monkeypatch):
+    monkeypatch.setattr(wsq_files, "find_spec", lambda name: None)
+    with pytest.raises(NbisError, match=r"dédo.*pip install wsq.*convert the images"):
+        read_image(save("wsq", finger.pixels))
+
+
 def test_wsq_equals_the_reference_decoding(data):
+    pytest.importorskip("wsq")
     expected = np.asarray(PIL.Image.open(data / "wsq" / "cmp00010-decoded.png"))
     np.testing.assert_array_equal(read_image(data / "wsq" / "cmp00010.wsq").pixels, expected)
 
