@@ -26,6 +26,7 @@ Capture = Ecg | Image | Minutiae | PathLike
 Source = Capture | Callable[[], Capture]
 """A capture, or a function that takes one when it is needed."""
 PROBE_LENGTH_TOLERANCE = 0.25
+ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +191,10 @@ class Authenticator:
         if features is None:
             return math.nan
         (score,) = np.ravel(matcher.score(template, [features]))
-        return float(score)
+        # A threshold often is a score of the study, which another machine may round differently.
+        thresholds = self.setting.thresholds.get(name, {}).values()
+        near = (at for at in thresholds if math.isclose(score, at, rel_tol=ROUNDING))
+        return next(near, float(score))
 
     def _trained(self, matcher: Matcher) -> Matcher:
         if not matcher.learns_from_others and not matcher.closed_set:

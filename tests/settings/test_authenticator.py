@@ -9,19 +9,31 @@ from fusion.datasets import synthetic_cohort
 from fusion.ecg import Ecg
 from fusion.matchers import create
 from fusion.study import Protocol, score_study
-from nbis_wrappers import Image
+from nbis_wrappers import Image, Minutiae
 
 PAIR = ("fingerprint", "ecg_svm")
+
+
+def finger(seed):
+    """Two impressions, as minutiae: images would be slow to draw and to extract."""
+    random = np.random.default_rng(seed)
+    x, y, theta = random.integers(10, 350, size=(3, 30))
+    return [Minutiae(x=x + shift, y=y, theta=theta, quality=np.full(30, 50)) for shift in (0, 5)]
 
 
 @pytest.fixture(scope="module")
 def study():
     """Scores of a matcher that learns from others, with its own parameters, and of others."""
-    recordings, images = synthetic_cohort(subjects=6, seconds=40, impressions=2)
-    data = {"ecg": recordings, "fingerprints": images}
+    ecgs = {
+        name: records[0].read(0, 10_000)
+        for name, records in synthetic_cohort(subjects=6, seconds=40)[0].subjects.items()
+    }
+    data = {"ecg": ecgs, "fingerprints": {f"f{seed}": finger(seed) for seed in range(6)}}
     matchers = [create("ecg_svm", nu=0.3), "ecg_softmax"]
     protocol = Protocol(enrol_seconds=20, probes=1)
-    scores = score_study(**data, ecg_matchers=matchers, protocol=protocol, seed=3, progress=False)
+    scores = score_study(
+        **data, ecg_matchers=matchers, protocol=protocol, seed=3, workers=1, progress=False
+    )
     return scores, fusion.Cohort(scores, **data)
 
 
@@ -49,9 +61,18 @@ def test_a_study_s_own_captures_get_the_table_s_scores_and_decisions(study):
         row = expected.loc[trial.Index]
         assert (decision.accepted, decision.decided_by) == (row.accepted, row.decided_by)
         assert len(decision.captured) == len(decision.scores) == row.captures
-        assert decision.scores == {name: getattr(trial, name) for name in decision.scores}
+        assert decision.scores == pytest.approx({m: getattr(trial, m) for m in decision.scores})
         outcomes.add((decision.accepted, decision.decided_by))
     assert len(outcomes) == 4
+
+
+def test_rounding_does_not_turn_the_score_that_a_threshold_was_set_on(study):
+    for shift, accepted in ((1e-14, True), (1e-6, False)):
+        thresholds = {"ecg_svm": study[0]["ecg_svm"][0] + shift}
+        ((_, decision),) = replayed(
+            study, setting_of(study, fusion.Single("ecg_svm"), thresholds), [0]
+        )
+        assert decision.accepted == accepted
 
 
 def test_a_fitted_rule_with_a_closed_set_matcher_is_replayed_too(study):
@@ -64,14 +85,14 @@ def test_a_fitted_rule_with_a_closed_set_matcher_is_replayed_too(study):
         assert "the fused score is" in decision.reason
 
 
-def test_a_new_person_is_asked_for_the_second_capture_only_when_it_is_needed(study):
-    recordings, images = synthetic_cohort(seed=9, subjects=2, seconds=40, impressions=2)
-    ecg, prints = recordings.subjects["s01"][0], images.subjects["s01"]
+def test_a_new_person_is_asked_for_the_second_capture_only_when_it_is_needed(study, tmp_path):
+    ecg, prints = synthetic_cohort(seed=9, seconds=40)[0].subjects["s01"][0], finger(9)
+    np.savetxt(tmp_path / "ana.xyt", np.c_[prints[1].x, prints[1].y, prints[1].theta], fmt="%d")
     thresholds = {"fingerprint.low": -np.inf, "fingerprint.high": 20, "ecg_svm": -9}
     system = Authenticator(setting_of(study, fusion.Cascade(*PAIR), thresholds), cohort=study[1])
-    ana = system.enrol(ecg=ecg.read(0, 5000), fingerprint=prints[0].read())
+    ana = system.enrol(ecg=ecg.read(0, 5000), fingerprint=prints[0])
 
-    decision = system.verify(ana, fingerprint=prints[1].read(), ecg=pytest.fail)
+    decision = system.verify(ana, fingerprint=tmp_path / "ana.xyt", ecg=pytest.fail)
     assert decision
     assert decision.reason.endswith("which is at or above 20.")
     blank = Image(np.full((300, 300), 255, dtype=np.uint8), ppi=500)
