@@ -16,6 +16,7 @@ from fusion.datasets.locating import is_public_name, locate, name_of
 from fusion.datasets.manifest import read_manifest
 from fusion.datasets.names import natural_key
 from fusion.datasets.remembering import remembered
+from fusion.datasets.unread_formats import refuse_unread, unread_files
 from fusion.errors import InputError
 from fusion.files import PathLike
 from nbis_wrappers import IMAGE_SUFFIXES, Image, Minutiae, NbisError, read_image, read_xyt
@@ -40,6 +41,7 @@ class ImageFile(Impression):
                 return read_xyt(self.path)
             return read_image(self.path, ppi=self.ppi)
         except NbisError as error:
+            refuse_unread(self.path)
             raise InputError(str(error)) from None
 
     def identity(self) -> dict[str, Any]:
@@ -145,10 +147,12 @@ def _checked_ppi(ppi: float | None, what: str) -> float | None:
 
 
 def _in_folder(root: Path, ppi: float | None, pattern: PathPattern | None) -> Dataset[Impression]:
-    listing = arrange(root, files_in(root, SUFFIXES), "fingerprint images", any_depth=bool(pattern))
+    if not (readable := files_in(root, SUFFIXES)):
+        refuse_unread(root)
+    listing = arrange(root, readable, "fingerprint images", any_depth=bool(pattern))
     public = bool(_known_ppi(root) or _FVC_FOLDER.fullmatch(root.name)) or is_public_name(root.name)
     labels, unlabelled = label_files(root, list(listing.files), pattern, fingers=True)
-    skipped = listing.skipped | unlabelled
+    skipped = unread_files(root, "fingerprint", readable) | listing.skipped | unlabelled
     labelled: list[tuple[Impression, Label]] = []
     first_with_stem: dict[str, str] = {}
     for name, label in labels.items():

@@ -22,6 +22,7 @@ from fusion.datasets.manifest import is_manifest, read_manifest
 from fusion.datasets.notes import note_sentences, notes_on
 from fusion.datasets.pairing import real_owners
 from fusion.datasets.recordings import recording_files, recordings_at
+from fusion.datasets.unread_formats import refuse_unread, unread_files
 from fusion.ecg import find_beats
 from fusion.errors import InputError, first_few
 from fusion.files import PathLike
@@ -57,8 +58,8 @@ def inspect_data(
     ``patterns`` holds the path pattern of each trait that has one.
     """
     path = locate(source)
-    found, datasets = [], []
-    for trait, place in _places(path).items():
+    places, found, datasets = _places(path), [], []
+    for trait, place in places.items():
         findings = Findings(f"{'ECG' if trait == 'ecg' else 'Fingerprints'}: {place}")
         found.append(findings)
         with _gathering(findings):
@@ -73,6 +74,9 @@ def inspect_data(
                 findings.duplicates = copies_among(_everything(dataset))
                 findings.notes += note_sentences(notes_on(_everything(dataset)), every=thorough)
                 datasets.append(dataset)
+    if path.is_dir() and len(places) == 1:
+        for trait in {"ecg", "fingerprint"} - set(places):
+            found[0].skipped |= unread_files(path, trait, ())
     if not datasets and not any(findings.faults for findings in found):
         found[0].faults.append("No file can be used. Check the folder, and the lead.")
     if len(datasets) == 2:
@@ -101,10 +105,12 @@ def _places(path: Path) -> dict[str, Path]:
         if is_manifest(path):
             return dict.fromkeys(sorted({entry.trait for entry in read_manifest(path)}), path)
         if path.suffix.lower() not in {*SUFFIXES, *OPENERS}:
+            refuse_unread(path)
             raise InputError(f"{path} is no recording, image or manifest. Give one, or a folder.")
         return {"fingerprint" if path.suffix.lower() in SUFFIXES else "ecg": path}
     files = {"ecg": recording_files(path), "fingerprint": files_in(path, SUFFIXES)}
     if not any(files.values()):
+        refuse_unread(path)
         raise InputError(f"{path} holds no ECG recordings and no fingerprints. Check the folder.")
     if not all(files.values()):
         return {trait: path for trait in files if files[trait]}

@@ -14,6 +14,7 @@ from fusion.datasets.ecg_files import (
     NotARecording,
     check_assumed_units,
     files_named_by,
+    open_unknown,
 )
 from fusion.datasets.folders import arrange, files_in
 from fusion.datasets.labelling import Label, PathPattern, group_by_subject, label_files
@@ -22,6 +23,7 @@ from fusion.datasets.manifest import Entry, read_manifest
 from fusion.datasets.names import date_in
 from fusion.datasets.pooling import pool
 from fusion.datasets.public_people import public_person
+from fusion.datasets.unread_formats import refuse_unread, unread_files
 from fusion.errors import InputError
 from fusion.files import PathLike
 
@@ -125,8 +127,10 @@ class _Reader:
         self.is_heartprint = False
 
     def folder(self, root: Path, pattern: PathPattern | None) -> list[tuple[Recording, Label]]:
-        listing = arrange(root, recording_files(root), _WANTED, any_depth=bool(pattern))
-        self.skipped |= listing.skipped
+        if not (readable := recording_files(root)):
+            refuse_unread(root)
+        listing = arrange(root, readable, _WANTED, any_depth=bool(pattern))
+        self.skipped |= unread_files(root, "ecg", readable) | listing.skipped
         files = listing.files
         if pattern:  # Before opening them, so that a pattern can pass over a damaged file.
             labels, unlabelled = label_files(root, list(files), pattern, fingers=False)
@@ -211,7 +215,7 @@ class _Reader:
             sampling_rate=rate if entry.sampling_rate is None else entry.sampling_rate,
             units=entry.units or self.options.units,
         )
-        recording = OPENERS.get(path.suffix.lower(), OPENERS[".txt"])(path, entry.name, options)
+        recording = OPENERS.get(path.suffix.lower(), open_unknown)(path, entry.name, options)
         if entry.sampling_rate and abs(recording.sampling_rate / entry.sampling_rate - 1) > 0.01:
             raise InputError(
                 f"the sampling rate is {entry.sampling_rate:g} Hz, but {entry.name} has "

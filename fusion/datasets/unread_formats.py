@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fusion.datasets.folders import files_in
-from fusion.errors import first_few
+from fusion.errors import InputError, first_few
 
 _SIGNALS = "Export the recording as EDF, or as CSV with a time column"
 _IMAGES = "Export the images as PNG, TIFF or WSQ"
@@ -20,6 +20,10 @@ class _Format(NamedTuple):
     name: str
     remedy: str
     signature: bytes | None = None
+
+    @property
+    def reason(self) -> str:
+        return f"in a format that is not read: {self.name}. {self.remedy}"
 
 
 _FORMATS = (
@@ -69,35 +73,31 @@ _BY_SUFFIX = {suffix: one for one in _FORMATS for suffix in one.suffixes.split()
 _VAGUE_SUFFIXES = {"", ".bin", ".dat", ".tpl", ".template", ".min"}
 
 
-def why_unread(path: Path) -> str | None:
-    """The reason for which a file is not read, if its format is recognised."""
-    found = _format_of(path)
-    return found and f"its format is {found.name}, which is not read. {found.remedy}"
+def refuse_unread(path: Path) -> None:
+    """Raise an ``InputError`` if a file, or any in a folder, is of a format that is not read.
+
+    It is for a place in which nothing could be read, and says why.
+    """
+    files = files_in(path, {*_BY_SUFFIX, *_VAGUE_SUFFIXES}).values() if path.is_dir() else [path]
+    names: dict[_Format, list[str]] = {}
+    for file in sorted(files):
+        if found := _format_of(file):
+            names.setdefault(found, []).append(file.name)
+    if names:
+        found = max(names, key=lambda one: (one.trait is not None, len(names[one])))
+        which = f" holds {first_few(names[found], most=2)}" if path.is_dir() else " is"
+        raise InputError(f"{path}{which} {found.reason}.") from None
 
 
 def unread_files(root: Path, trait: str, used: Iterable[str]) -> dict[str, str]:
     """The reason for each of a trait's files that is not read, unless a copy of it is used."""
     stems = {Path(name).with_suffix("") for name in used}
     suffixes = {suffix for suffix, one in _BY_SUFFIX.items() if one.trait == trait}
-    files = sorted(files_in(root, suffixes).items())
     return {
-        name: str(why_unread(path))
-        for name, path in files
+        name: f"it is {_BY_SUFFIX[path.suffix.lower()].reason}"
+        for name, path in sorted(files_in(root, suffixes).items())
         if Path(name).with_suffix("") not in stems
     }
-
-
-def remedy_for_empty(root: Path, otherwise: str) -> str:
-    """What to do about a folder in which nothing can be read."""
-    names: dict[_Format, list[str]] = {}
-    for name, path in sorted(files_in(root, {*_BY_SUFFIX, *_VAGUE_SUFFIXES}).items()):
-        if found := _format_of(path):
-            names.setdefault(found, []).append(name)
-    if not names:
-        return otherwise
-    found = max(names, key=lambda one: (one.trait is not None, len(names[one])))
-    files = first_few(names[found], most=2)
-    return f"The format of {files} is {found.name}, which is not read. {found.remedy}."
 
 
 def _format_of(path: Path) -> _Format | None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.assumed_units import check_assumed_units
-from fusion.datasets.ecg_files.decoded import DECODED_SUFFIXES, open_decoded
+from fusion.datasets.ecg_files.decoded import DECODED_SUFFIXES, open_decoded, open_unknown
 from fusion.datasets.ecg_files.edf import open_edf
 from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording
 from fusion.datasets.ecg_files.wfdb_header import files_named_by
@@ -26,4 +26,5 @@ __all__ = [
     "NotARecording",
     "check_assumed_units",
     "files_named_by",
+    "open_unknown",
 ]

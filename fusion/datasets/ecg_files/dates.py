@@ -7,10 +7,10 @@ _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})(?:[-/年년]|\.) ?(\d\d?)(?:[-/月월]
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-./])(\d\d?)\2(\d{4})(?!\d)")
 
 
-def date_in(text: str, *, day_first: bool = False) -> datetime.date | None:
+def stated_date(text: str, *, day_first: bool = False) -> datetime.date | None:
     """The first date in a text, unless the order of its day and its month is in doubt.
 
-    >>> [str(date_in(text)) for text in ("2024年5月1日", "01.05.2024", "5/13/2024", "5/1/2024")]
+    >>> [str(stated_date(text)) for text in ("2024年5月1日", "01.05.2024", "5/13/2024", "5/1/2024")]
     ['2024-05-01', '2024-05-01', '2024-05-13', 'None']
     """
     if match := _YEAR_FIRST.search(text):

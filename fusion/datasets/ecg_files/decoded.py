@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from fusion.datasets.base import Recording
 from fusion.datasets.ecg_files.arrays import read_arrays
-from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording
+from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecording, UnknownRate
 from fusion.datasets.ecg_files.padding import without_padding
 from fusion.datasets.ecg_files.tables import Lead, lead_of
 from fusion.datasets.folders import hash_file
 from fusion.datasets.remembering import remembered
+from fusion.datasets.unread_formats import refuse_unread
 from fusion.ecg import Ecg
 from fusion.ecg.phone_case import demodulate
 from fusion.errors import InputError
@@ -86,6 +87,17 @@ def open_decoded(path: Path, name: str, options: EcgOptions) -> DecodedRecording
     facts = remembered(describe, sha256, path.suffix.lower(), asdict(options))
     facts["date"] = facts["date"] and datetime.date.fromisoformat(facts["date"])
     return DecodedRecording(**source, **{key: _as_tuples(value) for key, value in facts.items()})
+
+
+def open_unknown(path: Path, name: str, options: EcgOptions) -> DecodedRecording:
+    """A file with any other suffix is tried as text, before it is judged by that suffix."""
+    try:
+        return open_decoded(path, name, options)
+    except (NoSuchLead, UnknownRate):
+        raise
+    except InputError:
+        refuse_unread(path)
+        raise
 
 
 def _as_tuples(value: Any) -> Any:

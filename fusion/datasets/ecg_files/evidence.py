@@ -28,7 +28,8 @@ def is_ramp(values: Values) -> bool:
     if len(steps) < 10:
         return False
     rises = float(np.mean(steps > 0))
-    return max(rises, 1 - rises) > 0.98 or float(np.mean(steps == np.median(steps))) > 0.7
+    alike = float(np.mean(np.isclose(steps, np.median(steps), rtol=0.01, atol=0)))
+    return max(rises, 1 - rises) > 0.98 or alike > 0.7
 
 
 def is_stepwise(values: Values) -> bool:

@@ -10,9 +10,8 @@ _SYMBOL = (
 _LEAD = re.compile(
     rf"(?:mod\W*)?(?:{_SYMBOL})(?:-v\d)?\+?|.*(?:e[ck]g|экг|[ckq]ardiogra|心[电電]|심전도).*|lead.*"
 )
-_WORD_AND_SYMBOL = re.compile(
-    r"(?:.*[^A-Za-z0-9])?(I{1,3}|aV[RLF]|V[1-9])|(I{1,3}|aV[RLF]|V[1-9])[^A-Za-z0-9].*"
-)
+# Chinese and Japanese put no space between a word and the symbol.
+_SYMBOL_AMONG_WORDS = re.compile(r"(?<![A-Za-zÀ-ž\d])(I{1,3}|aV[RLF]|V[1-9])(?![A-Za-zÀ-ž\d])")
 # What is worked out from an ECG or kept beside it, and often has "ECG" in its name too.
 _DERIVED = re.compile(
     r"status|quality|flags?|markers?|events?|annotations?|triggers?|off|peaks?|rate|hrv?|bpm|rri?"
@@ -50,8 +49,8 @@ def is_other_signal(name: str) -> bool:
 
 def lead_symbol(name: str) -> str | None:
     """The standard lead in a name like ``Ableitung II``, whatever the language of the word."""
-    match = _WORD_AND_SYMBOL.fullmatch(name)
-    return (match[1] or match[2]) if match else None
+    symbols = _SYMBOL_AMONG_WORDS.findall(name)
+    return symbols[0] if len(symbols) == 1 else None
 
 
 def find_lead(names: Sequence[str], lead: str) -> int | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.datasets.ecg_files.columns import MAX_SAMPLES, Column, Table
-from fusion.datasets.ecg_files.dates import date_in
+from fusion.datasets.ecg_files.dates import stated_date
 from fusion.textfiles import Row, Sheet, read_columns
 
 # The converter's whole range at the electrodes: the supply voltage over the sensor's gain.
@@ -24,7 +24,7 @@ def read_opensignals(sheet: Sheet) -> Table:
         header = json.loads(" ".join(rows[1].cells).lstrip("# "))
         devices = sorted(header.values(), key=lambda device: device.get("position", 0))
         channels = [channel for device in devices for channel in _channels(device)]
-        rate, date = float(devices[0]["sampling rate"]), date_in(devices[0].get("date", ""))
+        rate, date = float(devices[0]["sampling rate"]), stated_date(devices[0].get("date", ""))
     except (ValueError, LookupError, TypeError, AttributeError):
         raise sheet.error(2, "the OpenSignals header is damaged. Export it again.") from None
     top = Row(rows[1].line, ("",) * len(channels), "\t")

@@ -17,6 +17,10 @@ class NoSuchLead(NotARecording):
     """A sound record that lacks the lead asked for."""
 
 
+class UnknownRate(InputError):
+    """A sound file that does not tell its sampling rate."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class EcgOptions:
     """The lead to use, and the rate and the units of files that do not state theirs."""

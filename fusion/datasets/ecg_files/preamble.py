@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fusion.datasets.ecg_files.dates import date_in
+from fusion.datasets.ecg_files.dates import stated_date
 from fusion.datasets.ecg_files.lead_names import is_lead, lead_symbol
 from fusion.datasets.ecg_files.units import hertz_per, millivolts_per, seconds_per
 from fusion.textfiles import Row
@@ -65,9 +65,9 @@ def statement_in(row: Row) -> Statement | None:
         return rate
     parts = _LABEL_AND_VALUE.fullmatch(text) or re.fullmatch(r"(\S+) (.*)", text)
     label, value = (part.strip(' "') for part in parts.groups()) if parts else ("", "")
-    if not re.search(r"[^\W\d]", label) or date_in(label):
+    if not re.search(r"[^\W\d]", label) or stated_date(label):
         return None
-    if date_in(value):
+    if stated_date(value):
         is_labelled = bool(_DATE.fullmatch(label))
         # A date of birth has no time of day.
         is_moment = re.search(r"\d:\d\d", value) and not _OTHER_DATE.search(label)
@@ -78,9 +78,7 @@ def statement_in(row: Row) -> Statement | None:
     if _NAMES.fullmatch(label) and (is_assigned or is_lead(value)) and not value.isdigit():
         return Statement("names", value, True)
     # As in "Ableitung,Ableitung I".
-    if (symbol := lead_symbol(value)) and value.replace(symbol, "").strip(" .").casefold() == (
-        label.casefold()
-    ):
+    if lead_symbol(value) and len(label) > 1 and label.casefold() in value.casefold():
         return Statement("names", value, False)
     return None
 
@@ -96,7 +94,7 @@ def read_preamble(statements: Sequence[Statement]) -> Preamble:
 
     # A filter's frequency lies below the sampling rate.
     rate = max(stated("rate"), key=lambda one: float(one.value), default=None)
-    dates = {date_in(one.value) for one in stated("date")}
+    dates = {stated_date(one.value) for one in stated("date")}
     return Preamble(
         float(rate.value) if rate else None,
         bool(rate and rate.is_labelled),

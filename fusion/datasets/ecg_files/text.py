@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fusion.datasets.ecg_files.columns import MAX_SAMPLES, Column, Table
-from fusion.datasets.ecg_files.dates import date_in
+from fusion.datasets.ecg_files.dates import stated_date
 from fusion.datasets.ecg_files.opensignals import is_opensignals, read_opensignals
 from fusion.datasets.ecg_files.options import NotARecording
 from fusion.datasets.ecg_files.text_layout import MISSING, find_layout
@@ -55,7 +55,7 @@ def _read(sheet: Sheet) -> Table:
             columns.append(Column(*layout.headings[at], read.numbers[at], flaw))
     for at in layout.clocks:
         columns.append(Column("time", "s", _seconds(read.texts[at])))
-        date = date or date_in(read.texts[at][0])
+        date = date or stated_date(read.texts[at][0])
     return Table(
         sheet.path,
         columns,

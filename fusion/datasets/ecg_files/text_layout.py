@@ -82,7 +82,7 @@ def _read_top(rows: list[Row], width: int) -> tuple[list[Heading], Preamble]:
     statements = [statement_in(row) for row in rows]
     if statements and (last := statements[-1]) and last.kind in ("units", "names"):
         # A last line like "time,mV" heads the columns, and "ECG, mV" the only one.
-        is_wide = len(rows[-1].cells) == width > 1 and not rows[-1].cells[0].endswith((":", "="))
+        is_wide = len(rows[-1].cells) == width > 1 and not _is_assignment(rows[-1])
         if is_wide or (not last.is_labelled and is_lead(re.split(r"\W", rows[-1].cells[0])[0])):
             statements[-1] = None
     # Above a statement, a line like "Name,Ana" heads no column unless it is split as they are.
@@ -90,7 +90,9 @@ def _read_top(rows: list[Row], width: int) -> tuple[list[Heading], Preamble]:
     others = [
         row
         for at, row in enumerate(rows)
-        if not statements[at] and (at >= stated or len(row.cells) == width > 1)
+        if not statements[at]
+        and not _is_assignment(row)
+        and (at >= stated or len(row.cells) == width > 1)
     ]
     return _headings(others, width), read_preamble([one for one in statements if one])
 
@@ -165,6 +167,11 @@ def _is_data(row: Row, columns: list[int]) -> bool:
         return False
     # A row that starts well is data, so that a flaw further on in it is reported.
     return _is_value(cells[0]) or cells[0] == MISSING
+
+
+def _is_assignment(row: Row) -> bool:
+    """Whether the first cell labels the others, as in LabChart's ``Range=``."""
+    return row.cells[0].endswith((":", "=")) and not row.cells[-1].endswith(":")
 
 
 def _is_row_of_lengths(row: Row) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.datasets.ecg_files.columns import Column, Table
-from fusion.datasets.ecg_files.options import HIGHEST_RATE, LOWEST_RATE
+from fusion.datasets.ecg_files.options import HIGHEST_RATE, LOWEST_RATE, UnknownRate
 from fusion.datasets.ecg_files.units import seconds_per
 from fusion.errors import InputError
 
@@ -42,7 +42,7 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
         if axis.flaw and axis.is_time:
             raise axis.flaw
         unit = seconds_per(axis.unit) or _unit_of_unix_times(axis)
-        times = (axis.values - axis.values[0]) * (unit or 1)
+        times = (_unwrapped(axis) - axis.values[0]) * (unit or 1)
         try:
             rate, grid = regular_grid(times)
         except Irregular as problem:
@@ -65,7 +65,21 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
         note = "the times are not evenly spaced, and the rows are taken as consecutive"
         return Timing(stated, places, (note,) if uneven else ())
     cause = problems[0] if problems else f"{table.path} has no time column"
-    raise InputError(f"{cause}, so its sampling rate is unknown. Pass --sampling-rate HZ.")
+    raise UnknownRate(f"{cause}, so its sampling rate is unknown. Pass --sampling-rate HZ.")
+
+
+def _unwrapped(axis: Column) -> NDArray[np.float64]:
+    """The values of a counter or a timer as if it never overflowed."""
+    values, steps = axis.values, np.diff(axis.values)
+    if not (steps < 0).any() or not np.isfinite(values).all() or (values % 1).any():
+        return values
+    period = 2.0 ** int(values.max()).bit_length()
+    if values.max() + 2 * np.median(steps) < period:
+        # A time that starts anew is another recording, but a counter may go to 100.
+        if axis.is_time:
+            return values
+        period = np.ptp(values) + 1
+    return values + period * np.r_[0, np.cumsum(steps < -period / 2)]
 
 
 def _unit_of_unix_times(axis: Column) -> float | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from fusion.datasets.ecg_files.dates import date_in
+from fusion.datasets.ecg_files.dates import stated_date
 from fusion.datasets.folders import unreadable
 from fusion.errors import InputError
 
@@ -101,7 +101,7 @@ def _parse(path: Path, lines: list[str]) -> Header:
         path=path,
         frame_rate=rate,
         frames=frames,
-        date=next(filter(None, (date_in(text, day_first=True) for text in texts)), None),
+        date=next(filter(None, (stated_date(text, day_first=True) for text in texts)), None),
         signals=() if segments else tuple(map(_signal, listed)),
         segments=tuple(map(_segment, listed)) if segments else (),
     )
