@@ -29,6 +29,15 @@ class Backend(ABC):
         The software and its version, in words for a report.
     identity
         A string for cache keys, which differs between back ends and between their versions.
+
+    Examples
+    --------
+    >>> import nbis_wrappers
+    >>> nbis = nbis_wrappers.backend()
+    >>> n = np.arange(20)
+    >>> minutiae = Minutiae(x=n * 37 % 100, y=n * n % 90, theta=n * 45 % 360, quality=n)
+    >>> nbis.compare(probe=minutiae, reference=minutiae) > 40
+    True
     """
 
     name: str
@@ -40,7 +49,18 @@ class Backend(ABC):
         return f"<Backend: {self.description}>"
 
     def extract(self, image: Image) -> Minutiae:
-        """Resample the image to 500 ppi and find its minutiae. A blank image has none."""
+        """Resample the image to 500 ppi and find its minutiae.
+
+        Parameters
+        ----------
+        image
+            One finger, with dark ridges on a light ground.
+
+        Returns
+        -------
+        Minutiae
+            Empty for a blank image.
+        """
         pixels = image.at_500_ppi().pixels
         if min(pixels.shape) < _SHORTEST_SIDE:
             return parse_xyt("", source="")
@@ -55,6 +75,15 @@ class Backend(ABC):
         """Return BOZORTH3's score: higher is more alike, and NaN is a failure.
 
         Swapping the probe and the reference may change the score.
+
+        Parameters
+        ----------
+        probe, reference
+            The minutiae of the presented print and of the enrolled one.
+
+        Returns
+        -------
+        float
         """
         return float(self.compare_many(probes=[probe], reference=reference)[0])
 
@@ -63,8 +92,16 @@ class Backend(ABC):
     ) -> NDArray[np.float64]:
         """Return each probe's score against one reference, faster than one at a time.
 
-        A score is NaN when either side has fewer than 10 minutiae (15 with ``"wheel"``), or when
-        BOZORTH3 reports an overflow.
+        Parameters
+        ----------
+        probes, reference
+            The minutiae of the presented prints and of the enrolled one.
+
+        Returns
+        -------
+        numpy.ndarray
+            A score for each probe. It is NaN when either side has fewer than 10 minutiae (15 with
+            ``"wheel"``), or when BOZORTH3 reports an overflow.
         """
         scores = np.full(len(probes), np.nan)
         fewest = self._fewest_minutiae

@@ -59,7 +59,12 @@ class Image:
         return f"<Image: {width} x {height} pixels at {self.ppi:g} ppi{assumed}>"
 
     def at_500_ppi(self) -> "Image":
-        """Return the image as NBIS sees it: resampled to 500 ppi, or itself if it already is."""
+        """Return the image as NBIS sees it: resampled to 500 ppi, or itself if it already is.
+
+        Returns
+        -------
+        Image
+        """
         if self.ppi == NBIS_PPI:
             return self
         import PIL.Image

@@ -39,6 +39,10 @@ def read_image(path: str | PathLike[str], *, ppi: float | None = None) -> Image:
         The resolution. By default it is the file's own if that lies from 250 to 5000 ppi, and
         otherwise 500, with ``ppi_assumed`` set on the result.
 
+    Returns
+    -------
+    Image
+
     Raises
     ------
     NbisError

@@ -88,8 +88,17 @@ class Minutiae:
     def arrows(self, image: Image) -> tuple[NDArray[np.float64], ...]:
         """Return ``x, y, dx, dy``: places and unit directions in the image's own pixels.
 
-        Here y points down, as it does in ``imshow(image.pixels)``. The image is the one that the
-        minutiae came from, at any resolution.
+        Here y points down, as it does in ``imshow(image.pixels)``.
+
+        Parameters
+        ----------
+        image
+            The image that the minutiae came from, at any resolution.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The arguments of Matplotlib's ``quiver``.
         """
         height, width = image.pixels.shape
         height_at_500, width_at_500 = shape_at_500_ppi(image)
@@ -101,6 +110,15 @@ class Minutiae:
 
 def read_xyt(path: str | PathLike[str]) -> Minutiae:
     """Read minutiae that ``mindtct`` wrote without ``-m1``, from an image of 500 ppi.
+
+    Parameters
+    ----------
+    path
+        A text file with a minutia a line: x, y, theta and optionally quality.
+
+    Returns
+    -------
+    Minutiae
 
     Raises
     ------
