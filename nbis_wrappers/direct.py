@@ -193,7 +193,7 @@ def _self_check() -> tuple[list[Minutiae], Minutiae]:
     """Return made-up probes and their reference. Two probes test the limits of 10 and 150."""
 
     def made_up(count: int, *, jitter: int) -> Minutiae:
-        n = np.arange(count)
+        n = np.arange(count, dtype=np.int32)
         return Minutiae(
             x=(n * n * 7 + n * 31) % 211 + n * 5 % jitter,
             y=(n * n * 3 + n * 57) % 223 + n * 3 % jitter,
