@@ -224,7 +224,8 @@ def _describe_prints(dataset: Dataset[Impression], findings: Findings, judged: i
                 if judged is None or number < judged:
                     counts[impression.name] = len(nbis_wrappers.backend().extract(read))
             except (InputError, NbisError) as error:
-                findings.faults.append(str(error))
+                if str(error) not in findings.faults:  # A missing NBIS fails every image alike.
+                    findings.faults.append(str(error))
         own = [counts[one.name] for one in impressions if one.name in counts]
         cells = [_distinct(own_sizes), _distinct(own_resolutions), _span(own)]
         findings.rows.append([finger, str(len(impressions)), *cells])

@@ -1,5 +1,6 @@
 """Figures of what one subject enrolled with."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,7 +35,11 @@ def capture_figures(
         text = f"A filtered beat and its fiducial points. Beats in this enrolment: {counts}."
         yield Drawn("beat", ax, text)
     if isinstance(image := found.get("fingerprint"), nbis_wrappers.Image):
-        minutiae = nbis_wrappers.backend(nbis_backend).extract(image)
+        try:
+            minutiae = nbis_wrappers.backend(nbis_backend).extract(image)
+        except nbis_wrappers.NbisError as error:
+            warnings.warn(f"The figure of a print's minutiae is left out. {error}", stacklevel=2)
+            return
         ax = plots.plot_minutiae(image.pixels, arrows=minutiae.arrows(image))
         text = f"An enrolled print and its {len(minutiae)} minutiae, from MINDTCT."
         yield Drawn("minutiae", ax, text)
