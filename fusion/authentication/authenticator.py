@@ -112,7 +112,7 @@ class Authenticator:
         >>> ana = system.enrol(**cohort.enrolment("s01"))  # doctest: +SKIP
         """
         captures = _Captures({"ecg": ecg, "fingerprint": fingerprint})
-        templates = {}
+        templates: dict[str, Any] = {}
         for name, matcher in self._matchers.items():
             features = matcher.extract(captures.of(matcher.trait, "to enrol"))
             if features is None:

@@ -126,7 +126,7 @@ class Setting:
         >>> setting = Setting.load("setting.json")  # doctest: +SKIP
         """
         try:
-            content = json.loads(read_text(path))
+            content = json.loads(read_text(path), parse_constant=str)
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Name a "
