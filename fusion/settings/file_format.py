@@ -5,16 +5,19 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fusion.errors import InputError
+from fusion.metrics.errors import captured
 from fusion.rules import OperatingPoint, Rule, Tries
 from fusion.rules.decision_level import FittedOnDecisions
 from fusion.rules.fitted import FittedRule
 from fusion.rules.own_units import Role, threshold_roles
 from fusion.scores import MatcherInfo
+from fusion.scores.pairings import Scores, tables_of
 from fusion.settings.provenance import provenance
 from fusion.settings.rule_records import one_attempt, rule_from_record, rule_record
 
 FORMAT = "fusion-setting"
 VERSION = 1
+FEWEST_FOR_A_RANGE = 100  # scores
 ACCEPT_ABOVE, ACCEPT_BELOW = "accept_at_or_above", "accept_at_or_below"
 REJECT_BELOW, REJECT_ABOVE = "reject_below", "reject_above"
 
@@ -51,6 +54,7 @@ def content_of(point: OperatingPoint) -> dict[str, Any]:
                 "trait": info[matcher].trait,
                 "seconds": info[matcher].seconds,
                 "closed_set": info[matcher].closed_set,
+                **_range(point.scores, matcher),
             }
             for matcher in rule.matchers
         },
@@ -110,6 +114,12 @@ def _parse(content: Mapping[str, Any]) -> Parsed:
     return Parsed(rule, thresholds, info)
 
 
+def _range(scores: Scores, matcher: str) -> dict[str, list[float]]:
+    (table,) = tables_of(scores, [matcher])
+    raw = table.info[matcher].in_own_units(captured(table[matcher]))
+    return {"range": [raw.min(), raw.max()]} if raw.size >= FEWEST_FOR_A_RANGE else {}
+
+
 def _roles(rule: Rule) -> dict[str, Role]:
     if isinstance(rule, FittedOnDecisions):
         return {matcher: Role(matcher, False) for matcher in rule.matchers}
@@ -125,6 +135,8 @@ def _key(role: Role, info: Mapping[str, MatcherInfo]) -> str:
 def _info(matcher: str, record: Mapping[str, Any]) -> MatcherInfo:
     if record["scores"] not in ("similarities", "distances"):
         raise InputError(f'The "scores" of {matcher} must be "similarities" or "distances".')
+    if [type(end) in (int, float) for end in record.get("range", (0, 0))] != [True, True]:
+        raise InputError(f'The "range" of {matcher} must be two numbers.')
     return MatcherInfo(
         str(record["trait"]),
         seconds=float(record["seconds"]),

@@ -11,10 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from fusion import metrics
 from fusion.errors import InputError, first_few
 from fusion.files import PathLike, replacing
-from fusion.metrics.errors import LOOKS_LIKE_DISTANCES
 from fusion.rules import OperatingPoint
 from fusion.rules.own_units import shown_thresholds
 from fusion.rules.sweep.quoting import exact
@@ -25,7 +23,6 @@ from fusion.settings.rule_records import one_attempt
 from fusion.textfiles import read_text
 
 RawScores = ScoreSource | Mapping[str, ArrayLike]
-FEWEST_TO_JUDGE_DIRECTION = 10  # trials of each kind
 
 
 class Setting:
@@ -296,12 +293,10 @@ class Setting:
                     "on similarities. Give the scores in the form that it was chosen on."
                 )
             raw = given.info[matcher].in_own_units(given[matcher])
+            _warn_if_far_out(matcher, raw, self._content["matchers"][matcher])
             columns[matcher] = self.info[matcher].in_own_units(raw)
         labels = given.trials[[column for column in given.trials if column in LABEL_COLUMNS]]
-        table = ScoreTable(labels.assign(**columns), info=self.info, study=given.study)
-        for matcher in self.matchers:
-            _warn_if_reversed(table, matcher)
-        return table
+        return ScoreTable(labels.assign(**columns), info=self.info, study=given.study)
 
 
 def _as_raw_table(scores: RawScores) -> ScoreTable:
@@ -310,7 +305,7 @@ def _as_raw_table(scores: RawScores) -> ScoreTable:
             trials = pd.DataFrame({name: _column(scores[name]) for name in scores})
         except ValueError:
             raise InputError("Give every matcher one score for each trial.") from None
-        labelled = "genuine" in trials or {"reference_subject", "probe_subject"} <= {*trials}
+        labelled = {"reference_subject", "probe_subject"} <= {*trials}
         # Other columns, such as a time or a place, are not needed.
         kept = [name for name in trials if name in LABEL_COLUMNS or _are_scores(trials[name])]
         return ScoreTable(trials[kept] if labelled else trials[kept].assign(genuine=False))
@@ -327,14 +322,19 @@ def _are_scores(column: pd.Series) -> bool:
     return bool(pd.to_numeric(column, errors="coerce").notna().any() or column.isna().all())
 
 
-def _warn_if_reversed(table: ScoreTable, matcher: str) -> None:
-    genuine, impostor = table.genuine(matcher), table.impostor(matcher)
-    if min(genuine.size, impostor.size) < FEWEST_TO_JUDGE_DIRECTION:
+def _warn_if_far_out(matcher: str, raw: NDArray[np.float64], record: Mapping[str, Any]) -> None:
+    """A failure code or a negated distance can lie on the side of a threshold that accepts."""
+    if "range" not in record:
         return
-    if metrics.auc(genuine=genuine, impostor=impostor) < LOOKS_LIKE_DISTANCES / 2:
-        side = table.info[matcher].direction
+    lowest, highest = record["range"]
+    floor = lowest - (highest - lowest)
+    if record["scores"] == "distances" and lowest >= 0:
+        floor = max(floor, 0)
+    odd = raw[(raw < floor) | (raw > highest + (highest - lowest))]
+    if odd.size:
         warnings.warn(
-            f"The setting accepts {matcher} {side} a threshold, but in these trials the impostors "
-            "lie on that side. Give raw scores, as the matcher made them: do not negate distances.",
+            f"{odd.size:,} of the scores of {matcher}, such as {odd[0]:g}, lie far outside those "
+            f"that the setting was chosen on ({lowest:.4g} to {highest:.4g}). Give raw scores in "
+            "the same units, do not negate distances, and name any failure code (--failure-code).",
             stacklevel=4,
         )

@@ -86,9 +86,13 @@ def test_a_matcher_that_is_switched_off_needs_no_column():
     assert set(trace.decided_by) == {"iris"}
 
 
-def test_distances_that_were_negated_by_hand_get_a_warning():
-    with pytest.warns(UserWarning, match="do not negate"):
-        saved(fusion.Single("iris")).decide(table_of(raw_trials()).trials)
+@pytest.mark.parametrize("odd", [-4.2, -1, 999], ids=["negated", "failure code", "other units"])
+def test_a_score_far_from_those_of_the_study_gets_a_warning(odd, recwarn):
+    setting = saved(fusion.Single("iris"))
+    setting.decide({"iris": [0.5, 11, None]})
+    assert not recwarn
+    with pytest.warns(UserWarning, match=f"1 of the scores of iris, such as {odd}"):
+        setting.decide({"iris": [4, odd]})
 
 
 def test_code_is_not_saved():
