@@ -27,9 +27,9 @@ from fusion.ecg import (
     find_beats,
     score_detections,
 )
+from fusion.ecg import wave_errors as waves
 from fusion.ecg.detection_score import BEAT_SYMBOLS, pair_marks
 from fusion.papers.tantawi_2012 import published
-from fusion.papers.tantawi_2012 import wave_errors as waves
 
 TOLERANCE_SECONDS = 0.15
 NEUROKIT_POINTS = {

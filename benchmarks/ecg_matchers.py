@@ -16,8 +16,8 @@ from fusion.errors import InputError
 from fusion.evaluation import System
 from fusion.files import data_folder, replacing
 from fusion.metrics.bootstrap import unseen_limit
-from fusion.papers.ecg_matchers.accuracy import accuracy_cells, each_alone, matcher_cell
-from fusion.papers.ecg_matchers.timing import captures_to_time, time_matcher
+from fusion.papers.ecg_matchers.experiments import captures_to_time, time_matcher
+from fusion.papers.ecg_matchers.tables import accuracy_cells, each_alone, matcher_cell
 from fusion.scores import ScoreTable
 from fusion.study import Protocol, score_study
 from fusion.tables.results import eer_text

@@ -47,6 +47,8 @@ class Code:
     ----------
     digest
         Changes whenever what ``thing`` computes might. Where that cannot be told, it never repeats.
+    source_digest
+        That of the files alone. A process that has imported them can be reused while it holds.
     """
 
     def __init__(self, thing: object, *, files: Iterable[Path] = (), package: str = "") -> None:
@@ -59,7 +61,8 @@ class Code:
         texts = {text for _, text, _ in pickletools.genops(description) if isinstance(text, str)}
         self._text, self._package, self._files = " ".join(texts), package, list(files)
         described = hashlib.sha256(description).hexdigest()
-        self.digest = key_of(described, sorted(self.sources().values()), _installed())
+        self.source_digest = key_of(sorted(self.sources().values()), _installed())
+        self.digest = key_of(described, self.source_digest)
 
     def sources(self) -> dict[str, str]:
         """A digest of each source and file that it needs, as this machine has them."""

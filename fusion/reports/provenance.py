@@ -17,6 +17,7 @@ VIRTUAL = (
     "The subjects are virtual: each pairs one person's ECG with another's finger. That assumes "
     "that the two traits are independent."
 )
+LEFT_OUT = "Subjects and files left out, with the reasons"
 _ECG_PROTOCOLS = {
     "same_record": "ECG probes from the enrolment's own record",
     "across_records": "ECG probes from other records",

@@ -29,6 +29,10 @@ _Chosen = TypeVar("_Chosen")
 _Split = tuple[list[Recording], list[Recording]]
 
 
+class TooFewSubjects(InputError):
+    """The protocol fits fewer than two subjects."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """What the user said about the files. The names are those of the study file."""
@@ -241,19 +245,19 @@ def _for_each(
     return chosen
 
 
-def _too_few(dataset: Dataset[Any], reasons: dict[str, str]) -> InputError:
+def _too_few(dataset: Dataset[Any], reasons: dict[str, str]) -> TooFewSubjects:
     found = len(dataset.subjects)
     if found == 1:
         skipped = "".join(
             f" {file} was skipped: {why}." for file, why in list(dataset.skipped.items())[:1]
         )
-        return InputError(
+        return TooFewSubjects(
             f"{dataset.name} holds a single subject ({next(iter(dataset.subjects))}), and "
             f"impostor trials need at least two.{skipped} Add another subject."
         )
     commonest = Counter(reasons.values()).most_common(1)[0][0]
     example = next(name for name, reason in reasons.items() if reason == commonest)
-    return InputError(
+    return TooFewSubjects(
         f"The protocol fits {found - len(reasons)} of the {found} subjects of {dataset.name}, and "
         f"a study needs at least two. For example, {example} {commonest}. Change the protocol "
         "or add data."

@@ -23,6 +23,7 @@ from fusion.files import PathLike, data_folder
 from fusion.matchers import Matcher
 from fusion.scores import ScoreTable, read_study_file
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
+from fusion.study.experiment import recorded_experiment
 from fusion.study.matchers import as_ecg_matchers, recorded_matcher
 from fusion.study.plan import Plan, Reading
 from fusion.study.protocol import Protocol
@@ -47,6 +48,8 @@ def rescore(
     progress: bool = True,
 ) -> ScoreTable:
     """Score a study again, with the pairs, probe places, impostors and settings that it records.
+
+    The scores of a paper's experiment are computed again by the procedure that they name.
 
     Parameters
     ----------
@@ -74,6 +77,12 @@ def rescore(
     """
     study = study_of(study_file)
     given = {matcher.name: matcher for matcher in as_ecg_matchers(ecg_matchers)}
+    place: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
+    if _is_experiment(study):
+        with _reading(study_file):
+            sets = _sets_of(study["experiment"], ecg)
+            run = recorded_experiment(study["experiment"], given, ecg=sets, **place)
+        return _checked_result(study, run(), allow_changed)
     folders = {"ecg": ecg, "fingerprint": fingerprints}
     with _reading(study_file):
         if given and "ecg" not in study["data"]:
@@ -87,8 +96,8 @@ def rescore(
         subjects: dict[str, dict[str, SubjectCaptures]] = {name: {} for name in study["subjects"]}
         for trait, dataset in datasets.items():
             sources = _checked_sources(dataset, study["data"][trait]["inputs"], allow_changed)
-            for name, donors in study["subjects"].items():
-                subjects[name][trait] = _donor(donors[trait], sources)
+            for name, by_trait in study["subjects"].items():
+                subjects[name][trait] = _subject_captures(by_trait[trait], sources)
         plan = Plan(
             datasets,
             subjects,
@@ -104,9 +113,7 @@ def rescore(
         impostors=study.get("impostors"),
         enrolled=study.get("enrolled"),
         transform=transform,
-        workers=workers,
-        scheduler=scheduler,
-        progress=progress,
+        **place,
     )
 
 
@@ -148,17 +155,15 @@ def enrolled_captures(
         subject = min(study["subjects"], key=failed.__contains__) if subject is None else subject
         if subject not in study["subjects"]:
             raise InputError(f"The study has no subject {subject!r}. Take one from its table.")
-        for trait, donor in study["subjects"][subject].items():
-            names = [
-                part["input"] for part in donor["enrolment"].get("parts", [donor["enrolment"]])
-            ]
+        for trait, own in study["subjects"][subject].items():
+            names = [part["input"] for part in own["enrolment"].get("parts", [own["enrolment"]])]
             try:
                 dataset = _dataset(study, trait, folders[trait])
                 recorded = {name: study["data"][trait]["inputs"][name] for name in names}
                 sources = _checked_sources(dataset, recorded, allow_changed=False)
             except InputError:
                 continue
-            captures[trait] = _capture(donor["enrolment"], sources).read()
+            captures[trait] = _capture(own["enrolment"], sources).read()
     return {trait: read for trait, read in captures.items() if not isinstance(read, Minutiae)}
 
 
@@ -172,7 +177,7 @@ def recorded_captures(study: Study, trait: str, source: Any) -> dict[str, Subjec
 
 def study_of(source: PathLike | ScoreTable) -> Study:
     study = source.study if isinstance(source, ScoreTable) else read_study_file(source)["study"]
-    if "subjects" not in study:
+    if "subjects" not in study and not _is_experiment(study):
         raise InputError(
             f"{source} names no records or images, so its scores cannot be computed again. Use "
             "the study file that fusion score wrote."
@@ -251,15 +256,44 @@ def _checked_sources(dataset: Dataset[Any], recorded: Study, allow_changed: bool
         for name, then in recorded.items()
         if any(then.get(key) != now for key, now in sources[name].identity().items())
     ]
-    if changed:
-        message = f"Inputs in {dataset.name} have changed since the study: {first_few(changed)}."
-        if not allow_changed:
-            raise InputError(f"{message} Restore them, or score the data as a new study.")
-        warnings.warn(message, stacklevel=3)
+    _report_changes(dataset.name, changed, allow_changed)
     return sources
 
 
-def _donor(recorded: Study, sources: Study) -> SubjectCaptures:
+def _report_changes(name: str, changed: list[str], allow_changed: bool) -> None:
+    if changed:
+        message = f"Inputs in {name} have changed since the study: {first_few(changed)}."
+        if not allow_changed:
+            raise InputError(f"{message} Restore them, or score the data as a new study.")
+        warnings.warn(message, stacklevel=4)
+
+
+def _is_experiment(study: Study) -> bool:
+    return isinstance(study.get("experiment"), Mapping)
+
+
+def _sets_of(experiment: Study, given: Any) -> list[Any]:
+    if not (given and experiment["ecg"]):
+        return [_in_data_folder(name, "ecg") for name in experiment["ecg"]]
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _checked_result(study: Study, table: ScoreTable | None, allow_changed: bool) -> ScoreTable:
+    if table is None:
+        raise InputError("The data has no room for the recorded experiment. Give its own data.")
+    for name, data in study.get("data", {}).items():
+        found = table.study["data"].get(name, {}).get("inputs", {})
+        changed = [
+            file
+            for file, then in data["inputs"].items()
+            if file not in found
+            or any(found[file].get(key, was) != was for key, was in then.items())
+        ]
+        _report_changes(data.get("name", name), changed, allow_changed)
+    return table
+
+
+def _subject_captures(recorded: Study, sources: Study) -> SubjectCaptures:
     probes = tuple(_capture(probe, sources) for probe in recorded["probes"])
     return SubjectCaptures(recorded["name"], _capture(recorded["enrolment"], sources), probes)
 

@@ -50,7 +50,7 @@ def run_matchers(
     """The outcome of each column of scores, by its name."""
     remote = scheduler is not None
     runs = [_Run(plan, trials, m, transforms.get(m.trait), remote=remote) for m in matchers]
-    code = cache.key_of([run.code.digest for run in runs])
+    code = cache.key_of(sorted({run.code.source_digest for run in runs}))
     scored = cache.load_all(key for run in runs for key in run.blocks)
     unfinished = [run for run in runs if not scored.keys() >= run.blocks.keys()]
     features = cache.load_all(k for r in unfinished for keys in r.features.values() for k in keys)

@@ -1,5 +1,1 @@
-"""What notebooks/ecg_matchers.ipynb computes: ECG matchers side by side."""
-
-from fusion.papers.ecg_matchers.report import EcgMatchersReport
-
-__all__ = ["EcgMatchersReport"]
+"""Any ECG matchers side by side. It follows no publication, so it has no published.py."""

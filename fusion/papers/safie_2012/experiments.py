@@ -1,143 +1,183 @@
-"""The notebook's four score tables, all on the same trials."""
+"""The notebook's four score tables, which are all on the same trials."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from typing import Any
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field, FiniteFloat
 
-from fusion.datasets import Dataset, Recording
-from fusion.ecg import find_beats
-from fusion.ecg.pulse.averaging import REGIONS, Waveform, cut_waveform
-from fusion.matchers import Matcher, create
+from fusion.datasets import MainsNoise
+from fusion.datasets.ecg_files.wfdb_records import WfdbRecording
+from fusion.ecg import Ecg, find_beats
+from fusion.ecg.pulse.averaging import cut_waveform
+from fusion.files import data_folder
+from fusion.matchers import Matcher
 from fusion.matchers.ecg_pulse import EcgPulse
 from fusion.metrics.errors import Floats
-from fusion.papers.safie_2012 import noise, pins, sources, variants
+from fusion.papers.parameters import EvaluatedParameters
+from fusion.papers.safie_2012 import published
+from fusion.reports.parameters import Listed
 from fusion.scores import ScoreTable
-from fusion.scores.table import MatcherInfo
-from fusion.study.plan import Plan, plan_study
-from fusion.study.runner import score_plan
+from fusion.study import Experiment, MultiMatcher, Protocol
 
 KEY = "safie_2012"
-"""Where a table's study records what is needed to compute it again."""
+"""Where a table's study lists the healthy people."""
 
-_Regions = dict[str, Waveform | None]
+_PREFERRED = ("ptbdb", "ecgiddb")
+_HEALTHY = re.compile(rb"Reason for admission:\s*Healthy control", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Choices:
-    """The notebook's parameters that decide scores, besides those of the study."""
+class Parameters(EvaluatedParameters):
+    unused = (*EvaluatedParameters.unused, "folds")
 
     beats: int | None
     noise_pin: str
-    snr_db: Sequence[float]
+    snr_db: Annotated[list[Annotated[FiniteFloat, Field(ge=-100, le=300)]], Listed]
 
-    @property
-    def conditions(self) -> list[float | None]:
-        return [None, *sorted(set(self.snr_db), reverse=True)]
+    def model_post_init(self, context: Any, /) -> None:
+        super().model_post_init(context)
+        EcgPulse.from_pin(self.noise_pin, beats=self.beats).coder()
 
 
-class Experiments:
-    """Scores one plan in every way that the thesis does.
+def at_hand() -> list[Path]:
+    """The thesis's database if the data folder has it, or else another with several days."""
+    for folder in (data_folder() / name for name in _PREFERRED):
+        if len({header.parent for header in folder.glob("*/*.hea")}) > 1:
+            return [folder]
+    return []
 
-    The variants of ``ecg_pulse`` differ only after beats are averaged, so those that learn nothing
-    share one reading of each capture.
+
+def across_days_if_possible(protocol: Protocol, experiment: Experiment) -> Protocol:
+    """Like the thesis, ``auto`` goes across days wherever two people came back."""
+    returned = sum(
+        first.date is not None and any(other.date not in (None, first.date) for other in others)
+        for first, *others in experiment.recordings(protocol).subjects.values()
+    )
+    possible = protocol.ecg_protocol == "auto" and not protocol.names_sessions and returned > 1
+    return replace(protocol, ecg_protocol="across_days") if possible else protocol
+
+
+def score_main(
+    experiment: Experiment, *, protocol: Protocol, matchers: Sequence[Matcher]
+) -> ScoreTable:
+    """A study that also lists whom a PTB header calls healthy. The thesis reports them apart."""
+    table = experiment.score(matchers, protocol)
+    healthy = [
+        name
+        for name, (first, *_) in experiment.recordings(protocol).subjects.items()
+        if isinstance(first, WfdbRecording) and _HEALTHY.search(first.header.read_bytes())
+    ]
+    table.study[KEY] = {"healthy": healthy}
+    return table
+
+
+def score_variants(experiment: Experiment, *, protocol: Protocol, beats: int | None) -> ScoreTable:
+    """Every setting that chapters 4 and 5 compare, under its :func:`variant_column`."""
+    learners: list[Matcher] = []
+    pairs = {}
+    for name, settings in {
+        variant_column(each): each for each in published.every_variant()
+    }.items():
+        matcher = EcgPulse(**settings, beats=beats)
+        matcher.name = name
+        if matcher.learns_from_others:
+            learners.append(matcher)
+        else:
+            pairs[name] = (matcher, matcher)
+    return score_main(experiment, protocol=protocol, matchers=[PulsePairs(pairs), *learners])
+
+
+def score_pins(experiment: Experiment, *, protocol: Protocol, beats: int | None) -> ScoreTable:
+    """Every stored PIN with each PIN that is entered against it, under their :func:`pin_column`."""
+    cases = published.CASES + published.NEAR_MISSES
+    attempts = [(pin, pin) for pin in published.KNOWN_PINS]
+    attempts += [(case.stored, pin) for case in cases for pin in case.entered]
+    pairs = {pin_column(*a): [EcgPulse.from_pin(pin, beats=beats) for pin in a] for a in attempts}
+    return score_main(experiment, protocol=protocol, matchers=[PulsePairs(pairs)])
+
+
+def score_noise(
+    experiment: Experiment, *, protocol: Protocol, matchers: Sequence[Matcher], snr_db: list[float]
+) -> ScoreTable:
+    """The matchers without noise, and under their :func:`noise_column` for each condition."""
+    clean = score_main(experiment, protocol=protocol, matchers=matchers)
+    columns = {}
+    for snr in noise_conditions(snr_db):
+        noisy = experiment.score(matchers, protocol, transform=MainsNoise(snr))
+        columns |= {noise_column(name, snr): (noisy[name], noisy.info[name]) for name in noisy.info}
+    trials = clean.trials.assign(**{name: scores for name, (scores, _) in columns.items()})
+    info = {**clean.info, **{name: info for name, (_, info) in columns.items()}}
+    return ScoreTable(trials, info=info, study=clean.study)
+
+
+PROCEDURES = (score_main, score_variants, score_pins, score_noise)
+
+
+def variant_column(settings: published.Settings) -> str:
+    return " ".join(
+        value if isinstance(value, str) else f"{name}={value:g}" for name, value in settings.items()
+    )
+
+
+def pin_column(stored: str, entered: str | None = None) -> str:
+    return f"PIN {stored}" + (f", entered as {entered}" if entered not in (None, stored) else "")
+
+
+def noise_conditions(snr_db: Iterable[float]) -> dict[float | None, str]:
+    """Each level of white noise in words, from none to the loudest."""
+    white = {snr: f"hum, drift and white noise at {snr:g} dB" for snr in sorted(snr_db)[::-1]}
+    return {None: "hum and drift", **white}
+
+
+def noise_column(matcher: str, snr_db: float | None) -> str:
+    return f"{matcher} with {noise_conditions([] if snr_db is None else [snr_db])[snr_db]}"
+
+
+class PulsePairs(MultiMatcher):
+    """Many settings of ``ecg_pulse`` at once. They differ only after the beats are averaged.
+
+    Each column has one setting for the enrolment and one for the probe. Under two PINs the vectors
+    may differ in length, and the shorter is padded with zeros.
     """
 
-    names = ("main", "variants", "pins", "noise")
+    name = "ecg_pulse_variants"
+    pools_records = True
 
-    def __init__(self, plan: Plan, choices: Choices, *, workers: int | None) -> None:
-        self.plan = plan
-        self.choices = choices
-        self.workers = workers
+    def __init__(self, pairs: Mapping[str, Sequence[EcgPulse]]) -> None:
+        self.pairs = pairs
+        self.names = list(pairs)
 
-    def table(self, name: str) -> ScoreTable:
-        columns: Mapping[str, Floats] = getattr(self, f"_{name}")()
-        healthy = sources.healthy_controls(self._recordings)
-        study = self._studied.study | {
-            KEY: {"table": name, "choices": asdict(self.choices), "healthy": healthy}
-        }
-        labels = self._studied.trials.drop(columns=list(self._studied.matchers))
-        info = dict.fromkeys(columns, MatcherInfo("ecg", self.plan.protocol.probe_seconds))
-        return ScoreTable({**labels, **columns}, info=info, study=study)
+    def settings(self) -> dict[str, Any]:
+        return {"columns": self.names}
 
-    def example(self) -> Waveform | None:
-        """The first enrolled beat, from P to T."""
-        return next(filter(None, (each["p_to_t"] for each in self._waveforms[0])), None)
+    def extract(self, capture: Ecg) -> list[tuple[bytes, bytes]]:
+        """The vectors are kept as bytes, which unpickle far faster than small arrays."""
+        beats = find_beats(capture)
+        cuts = {(each.region, each.beats) for pair in self.pairs.values() for each in pair}
+        waveforms = {cut: cut_waveform(beats, region=cut[0], most=cut[1]) for cut in cuts}
 
-    def _main(self) -> dict[str, Floats]:
-        return {name: self._studied[name] for name in self._studied.matchers}
+        @cache
+        def vector(matcher: EcgPulse) -> bytes:
+            waveform = waveforms[matcher.region, matcher.beats]
+            return np.asarray(matcher.coder()(waveform) if waveform else [], float).tobytes()
 
-    def _variants(self) -> dict[str, Floats]:
-        columns = {}
-        for name, settings in variants.every_variant().items():
-            matcher = EcgPulse(**settings, beats=self.choices.beats)
-            if matcher.learns_from_others:
-                columns[name] = self._run(self.plan, [matcher])[matcher.name]
-            else:
-                columns[name] = self._compare(matcher, matcher)
-        return columns
+        return [(vector(stored), vector(entered)) for stored, entered in self.pairs.values()]
 
-    def _pins(self) -> dict[str, Floats]:
-        return {
-            pins.column(*attempt): self._compare(*map(EcgPulse.from_pin, attempt))
-            for attempt in pins.attempts()
-        }
+    def enrol(self, features: list[tuple[bytes, bytes]]) -> list[Floats]:
+        return [np.frombuffer(stored) for stored, _ in features]
 
-    def _noise(self) -> dict[str, Floats]:
-        plan, choices = self.plan, self.choices
-        matcher = EcgPulse.from_pin(choices.noise_pin, beats=choices.beats)
-        columns = {matcher.name: self._compare(matcher, matcher)}
-        columns |= {each.name: self._studied[each.name] for each in self._baselines}
-        for snr_db in choices.conditions:
-            recordings = noise.noisy(self._recordings, snr_db=snr_db, seed=plan.seed)
-            disturbed = plan_study(recordings, None, plan.protocol, seed=plan.seed)
-            scores = self._run(disturbed, [matcher, *self._baselines])
-            columns |= {noise.column(name, snr_db): scores[name] for name in scores.matchers}
-        return columns
-
-    @property
-    def _recordings(self) -> Dataset[Recording]:
-        return self.plan.datasets["ecg"]
-
-    @property
-    def _baselines(self) -> list[Matcher]:
-        return [create(name, beats=self.choices.beats) for name in ("ecg_biel", "ecg_israel")]
-
-    @cached_property
-    def _studied(self) -> ScoreTable:
-        return self._run(self.plan, [EcgPulse(beats=self.choices.beats), *self._baselines])
-
-    def _run(self, plan: Plan, matchers: Sequence[Matcher]) -> ScoreTable:
-        return score_plan(plan, matchers, workers=self.workers, progress=False)
-
-    @cached_property
-    def _waveforms(self) -> tuple[list[_Regions], list[_Regions]]:
-        """Those of the enrolments and of the probes, in the order of the trials."""
-
-        def regions(capture: Any) -> _Regions:
-            beats, most = find_beats(capture.read()), self.choices.beats
-            return {region: cut_waveform(beats, region=region, most=most) for region in REGIONS}
-
-        donors = [subject["ecg"] for subject in self.plan.subjects.values()]
-        probes = [regions(probe) for donor in donors for probe in donor.probes]
-        return [regions(donor.enrolment) for donor in donors], probes
-
-    def _compare(self, enrolling: EcgPulse, probing: EcgPulse) -> Floats:
-        """Under two PINs the vectors may differ in length, and the shorter is padded with zeros."""
-        enrolments, captures = self._waveforms
-        templates, probes = _vectors(enrolling, enrolments), _vectors(probing, captures)
-        length = max(map(len, [*templates.values(), *probes.values()]), default=0)
-        padded = [np.pad(probe, (0, length - len(probe))) for probe in probes.values()]
-        scores = np.full((len(captures), len(enrolments)), np.nan)
-        for column, template in templates.items():
-            template = np.pad(template, (0, length - len(template)))
-            scores[list(probes), column] = enrolling.score(template, padded)
-        return scores.ravel()
-
-
-def _vectors(matcher: EcgPulse, captures: list[_Regions]) -> dict[int, Floats]:
-    coder = matcher.coder()
-    waveforms = enumerate(each[matcher.region] for each in captures)
-    return {place: coder(waveform) for place, waveform in waveforms if waveform}
+    def score(self, template: list[Floats], probes: Sequence[list[tuple[bytes, bytes]]]) -> Floats:
+        scores = np.full((len(probes), len(template)), np.nan)
+        for column, (matcher, _) in enumerate(self.pairs.values()):
+            stored, entered = template[column], [probe[column][1] for probe in probes]
+            if len(stored) and (rows := [row for row, found in enumerate(entered) if found]):
+                vectors = np.frombuffer(b"".join(entered)).reshape(len(rows), -1)
+                if extra := vectors.shape[1] - len(stored):
+                    stored = np.pad(stored, (0, max(extra, 0)))
+                    vectors = np.pad(vectors, ((0, 0), (0, max(-extra, 0))))
+                scores[rows, column] = matcher.score(stored, vectors)  # type: ignore[arg-type]
+        return scores

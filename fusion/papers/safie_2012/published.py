@@ -1,6 +1,10 @@
-"""The results of Safie (2012), on lead I of the PTB database across days."""
+"""The settings that Safie (2012) compares, and its results on the PTB database across days."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+from fusion.ecg.pulse.features import ADAPTIVE
 
 
 class Result(NamedTuple):
@@ -106,3 +110,93 @@ RANGES = {
 
 # Section 6.5.6
 CASE_TRIALS = {"1": 112, "2": 336, "3": 37_296, "4": 112, "5": 12_432}
+
+# One for each feature. 0334, 2334, 4470, 5207, 8827 and 9470 occur in the thesis.
+KNOWN_PINS = ("0334", "1334", "2334", "3334", "4470", "5207", "6549", "7549", "8827", "9470")
+_GUESSES = ("9470", "2334", "5549")
+
+
+class Case(NamedTuple):
+    """A kind of attempt. With nothing ``entered``, the PIN check refuses it unscored."""
+
+    number: str
+    story: str
+    own_ecg: bool
+    stored: str
+    entered: tuple[str, ...]
+
+
+OWNER = Case("4", "the owner", True, "4470", ("4470",))
+CASES = (
+    Case("1", "copied ECG, wrong PIN", True, "8827", ()),
+    Case("2", "copied ECG, wrong PIN, no check", True, "8827", _GUESSES),
+    Case("3", "other ECG, wrong PIN, no check", False, "8827", _GUESSES),
+    OWNER,
+    Case("5", "other ECG, right PIN", False, "0334", ("0334",)),
+)
+NEAR_MISSES = (
+    Case("2a", "as 2, third digit off by one", True, "8827", ("8837",)),
+    Case("2b", "as 2, last digit off by one", True, "4470", ("4471",)),
+)
+
+
+# The settings of ecg_pulse that chapters 4 and 5 compare.
+Settings = dict[str, Any]
+
+PERIODS = (2, 3, 5, 10, 20, 35, 50)
+INDICES = {"PAW": (1, 1.2, 1.5, 2.5, 3.5), "APAW": (0.55, 0.8, 1, 1.5, 3)}
+
+
+def of_feature(feature: str) -> Settings:
+    """Sections 4.8.2 and 5.5.2."""
+    periods = {"periods": 8} if feature in ADAPTIVE else {}
+    return {"feature": feature, "distance": "euclidean", **periods}
+
+
+def of_distance(feature: str, distance: str) -> Settings:
+    """Sections 4.8.3 and 5.5.3, whose other settings are the matcher's defaults."""
+    name, _, power = distance.partition(" ")
+    return {"feature": feature, "distance": name} | ({"power": int(power)} if power else {})
+
+
+def of_region(feature: str, region: str) -> Settings:
+    """Sections 4.8.1 and 5.5.1, at one setting inside the ranges that they find best."""
+    ratio = {"modulation_index": 1.1, "output_high": 1, "output_low": 0}
+    return of_feature(feature) | {"region": region} | (ratio if feature == "PAR" else {})
+
+
+def tuned(feature: str, *, periods: int | None = None, index: float | None = None) -> Settings:
+    """A feature with its chapter's best distance, as in sections 4.8.4 and 5.5.4."""
+    adaptive = feature in ADAPTIVE
+    settings: Settings = {"feature": feature, "distance": "cosine" if adaptive else "manhattan"}
+    if feature in ("APAA", "APAM"):
+        settings["output_low"] = 0
+    given = {"periods": periods, "deviation_index" if adaptive else "modulation_index": index}
+    return settings | {name: value for name, value in given.items() if value is not None}
+
+
+def of_range(varied: str, feature: str) -> list[Settings]:
+    """The ends of the ranges that equations 4-36 to 4-40 and 5-51 to 5-54 suggest."""
+    adaptive = feature in ADAPTIVE
+    if varied == "periods and index":
+        corners = product((5, 15), (0.6, 1.5)) if adaptive else product((20, 50), (1.2, 2.5))
+        return [tuned(feature, periods=periods, index=index) for periods, index in corners]
+    base = tuned(feature, periods=7) if adaptive else tuned(feature, periods=30, index=1.2)
+    if varied == "harmonics":
+        return [base | {"harmonics": count} for count in ((15, 50) if adaptive else (2, 20))]
+    levels = ((5, 0), (25, 0)) if adaptive else ((0.4, -1), (20, -50))
+    return [base | {"output_high": high, "output_low": low} for high, low in levels]
+
+
+def every_variant() -> Iterator[Settings]:
+    yield from map(of_feature, FEATURES)
+    for feature, distances in DISTANCES.items():
+        yield from (of_distance(feature, distance) for distance in distances)
+    for feature, regions in REGIONS.items():
+        yield from (of_region(feature, region) for region in regions)
+    for varied, features in RANGES.items():
+        for feature in features:
+            yield from of_range(varied, feature)
+    for feature, indices in INDICES.items():
+        yield from (tuned(feature, periods=periods) for periods in PERIODS)
+        yield from (tuned(feature, index=index) for index in indices)

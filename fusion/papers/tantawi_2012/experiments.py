@@ -1,27 +1,48 @@
-"""The experiments of sections 4.2 to 4.5. Each gives a score table."""
+"""The experiments of sections 4.2 to 4.5, and who takes part in them."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, product
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from pydantic import Field
 
-from fusion.ecg.wave_features import WaveFeatures
+from fusion.datasets import Dataset, Recording
+from fusion.datasets.public_people import public_person
+from fusion.ecg import Ecg, find_beats
+from fusion.ecg.wave_features import WaveFeatures, wave_features
 from fusion.errors import InputError
 from fusion.matchers.beat_network import Array, reached_by
 from fusion.matchers.ecg_rbf_network import EcgRbfNetwork
 from fusion.matchers.ecg_softmax import EcgSoftmax
-from fusion.papers.tantawi_2012.people import Person, form_groups, measure, open_databases
+from fusion.papers.beats import classify
+from fusion.papers.parameters import PaperParameters
 from fusion.scores import ScoreTable
-from fusion.study.captures import Excerpt
-from fusion.study.seeding import draw
+from fusion.study import Excerpt, Experiment, Protocol, draw, shuffled
 
 NETWORKS: dict[str, Any] = {"softmax": EcgSoftmax, "rbf": EcgRbfNetwork}
 CHOICES = ("successive", "random")
 COUNTS = (5, 10, 15, 20, 40, 80, 100)
 SHARES = tuple(tenths / 10 for tenths in range(1, 11))
 RECORD_BEATS = 100
+STRANGERS = "strangers: "
+CONDITIONS = {
+    "same_record": "same record",
+    "same_day": "same day",
+    "other_days": "other days",
+    "undated": "undated records",
+    "other_records": "other records",
+}
+
+
+class Parameters(PaperParameters):
+    unused = (*PaperParameters.unused, *vars(Protocol()))
+
+    enrolled: Annotated[int, Field(ge=2)]
+    record_seconds: Annotated[float, Field(ge=15, allow_inf_nan=False)]
 
 
 class Training(NamedTuple):
@@ -44,182 +65,242 @@ def share_column(network: str, share: float) -> str:
     return f"{network}_share_{round(100 * share)}"
 
 
+@dataclass(frozen=True)
+class Person:
+    """Someone's records, each cut to the length that is read. The first one enrols."""
+
+    name: str
+    records: tuple[Excerpt, ...]
+
+    def probe_name(self, record: Excerpt) -> str:
+        return f"{self.name}-{self.records.index(record) + 1}"
+
+    def condition(self, record: Excerpt) -> str:
+        """How a record stands to the first, as a key of CONDITIONS."""
+        if record is self.records[0]:
+            return "same_record"
+        dates = {record.recording.date, self.records[0].recording.date}
+        return "undated" if None in dates else "same_day" if len(dates) == 1 else "other_days"
+
+
 class _Probe(NamedTuple):
     person: Person
     record: Excerpt
     group: str
     skipped_beats: int = 0
 
-
-class Experiments:
-    def __init__(self, ecg: Sequence[str], settings: dict[str, Any], workers: int | None) -> None:
-        self._settings, self._workers = settings, workers
-        self._databases = open_databases(ecg, **settings)
-        dealing = {name: settings[name] for name in ("enrolled", "seconds", "seed")}
-        self._groups, self._left_out = form_groups(self._databases, **dealing)
-        self._first = next(iter(self._groups.values()))
-
     @property
-    def names(self) -> list[str]:
-        """In ``attempts_N`` group N is enrolled: the first to test it, the others for transfer."""
-        sizes = enumerate(map(len, self._groups.values()), start=1)
-        return ["beats", *(f"attempts_{number}" for number, size in sizes if size > 1)]
+    def name(self) -> str:
+        return self.person.probe_name(self.record)
 
-    def run(self, name: str) -> ScoreTable:
-        if name not in self.names:
-            raise InputError(f"This data gives no experiment {name!r}. Give the report's own data.")
-        if name == "beats":
-            trials, facts = self._beats()
-        else:
-            trials, facts = self._attempts(list(self._groups)[int(name.rpartition("_")[2]) - 1])
-        return ScoreTable(trials, study={"experiment": name, **self._study, **facts})
 
-    @cached_property
-    def _features(self) -> dict[Excerpt, WaveFeatures]:
-        records = [person.records[0] for group in self._groups.values() for person in group]
-        records += [record for person in self._first for record in person.records[1:]]
-        return measure(records, workers=self._workers)
+def beats(experiment: Experiment, *, enrolled: int, seconds: float) -> ScoreTable:
+    """Two trials for each test beat: its owner's output, and the highest of the others.
 
-    @cached_property
-    def _study(self) -> dict[str, Any]:
-        used = {record.recording for record in self._features}
-        return {
-            "title": ", ".join(database.name for database in self._databases),
-            "databases": [database.name for database in self._databases],
-            "synthetic": self._databases[0].synthetic,
-            "seed": self._settings["seed"],
-            "settings": self._settings,
-            "data": {
-                database.name: {
-                    "skipped": dict(database.skipped),
-                    "inputs": {
-                        record.name: record.identity()
-                        for records in database.subjects.values()
-                        for record in records
-                        if record in used
-                    },
-                }
-                for database in self._databases
-            },
-            "left_out": self._left_out,
-            "groups": {
-                name: {
-                    "people": len(group),
-                    "usable_beats": [
-                        len(self._features[record].raw)
-                        for person in group
-                        for record in person.records
-                        if record in self._features
-                    ],
-                }
-                for name, group in self._groups.items()
-            },
-        }
+    The first group is enrolled. A record with no usable beat counts as one failed beat.
+    """
+    cohort = _Cohort(experiment, enrolled, seconds)
+    people, probes = cohort.first, list(cohort.later_records())
+    usable = [len(cohort.features[person.records[0]].raw) for person in people]
+    pools = [min(count if probes else count // 2, RECORD_BEATS) for count in usable]
+    probes = probes or [
+        _Probe(person, person.records[0], "same_record", pool)
+        for person, pool in zip(people, pools, strict=True)
+    ]
+    trainings = list(map(Training._make, product(NETWORKS, (True, False), COUNTS, CHOICES)))
+    found = cohort.outputs(trainings, people, pools, probes)
+    labels = [
+        (reference, probe.person.name, f"{probe.name}#{beat + 1}")
+        for probe, outputs in zip(probes, found[0], strict=True)
+        for beat in range(len(outputs))
+        for reference in (probe.person.name, "best rival")
+    ]
+    owners = [people.index(probe.person) for probe in probes]
+    columns = {
+        training.column: np.concatenate([*map(_own_and_rival, outputs, owners)]).ravel()
+        for training, outputs in zip(trainings, found, strict=True)
+    }
+    return cohort.table(labels, columns, probes, training_beats=pools)
 
-    def _beats(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Two trials for each test beat: its owner's output, and the highest of the others.
 
-        A record with no usable beat counts as one failed beat.
-        """
-        pools = [min(len(self._features[p.records[0]].raw), RECORD_BEATS) for p in self._first]
-        probes = list(self._later_records())
-        if not probes:
-            halves = (len(self._features[person.records[0]].raw) // 2 for person in self._first)
-            pools = [min(half, RECORD_BEATS) for half in halves]
-            probes = [
-                _Probe(person, person.records[0], "same_record", pool)
-                for person, pool in zip(self._first, pools, strict=True)
-            ]
-        labels = [
-            (reference, probe.person.name, f"{probe.person.probe_name(probe.record)}#{beat + 1}")
-            for probe in probes
-            for beat in range(max(len(self._beats_of(probe, normalised=False)), 1))
-            for reference in (probe.person.name, "best rival")
-        ]
-        trials: dict[str, Any] = _label_columns(labels)
-        for training in map(Training._make, product(NETWORKS, (True, False), COUNTS, CHOICES)):
-            outputs = self._trained(training, self._first, pools)
-            pairs = [_own_and_rival(outputs(p), self._first.index(p.person)) for p in probes]
-            trials[training.column] = np.concatenate(pairs).ravel()
-        return trials, {"probes": _groups_of(probes), "training_beats": pools}
+def attempts(
+    experiment: Experiment, *, enrolled: int, seconds: float, group: int
+) -> ScoreTable | None:
+    """Whole records against each enrolled person, with a column for each share of beats.
 
-    def _attempts(self, group: str) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Whole records against each enrolled person, with a column for each share of beats."""
-        enrolled = self._groups[group][: self._settings["enrolled"]]
-        count = VERIFIERS["rbf"].beats
-        probes = [_Probe(person, person.records[0], "same_record", count) for person in enrolled]
-        if self._groups[group] is self._first:
-            probes += self._later_records()
-        probes += [
-            _Probe(person, person.records[0], f"strangers: {name}")
-            for name, people in self._groups.items()
-            for person in people
-            if person not in enrolled
-        ]
-        trials: dict[str, Any] = _label_columns(
-            [
-                (r.name, p.person.name, p.person.probe_name(p.record))
-                for p in probes
-                for r in enrolled
-            ]
+    ``group`` counts from 1. Its people enrol, if it has two, and everyone else is a stranger.
+    """
+    cohort = _Cohort(experiment, enrolled, seconds)
+    name, people = [*cohort.groups.items(), ("", [])][min(group - 1, len(cohort.groups))]
+    if len(people := people[:enrolled]) < 2:
+        return None
+    count = VERIFIERS["rbf"].beats
+    probes = [_Probe(person, person.records[0], "same_record", count) for person in people]
+    probes += cohort.later_records() if group == 1 else []
+    probes += [
+        _Probe(person, person.records[0], STRANGERS + source)
+        for source, others in cohort.groups.items()
+        for person in others
+        if person not in people
+    ]
+    found = cohort.outputs([*VERIFIERS.values()], people, [count] * len(people), probes)
+    columns = {
+        share_column(network, share): np.concatenate([reached_by(share, each) for each in outputs])
+        for network, outputs in zip(VERIFIERS, found, strict=True)
+        for share in SHARES
+    }
+    labels = [(person.name, probe.person.name, probe.name) for probe in probes for person in people]
+    return cohort.table(labels, columns, probes, enrolled=name)
+
+
+PROCEDURES = (beats, attempts)
+
+
+def form_groups(
+    databases: Sequence[Dataset[Recording]], *, enrolled: int, seconds: float, seed: int
+) -> tuple[dict[str, list[Person]], dict[str, str]]:
+    """Split people into groups, each in seeded order, and say why any are left out.
+
+    The first group holds ``enrolled`` people of the first database, those with records on several
+    days before all others. The rest of that database is the second, and each other database is one.
+    """
+    if len(names := [database.name for database in databases]) > len(set(names)):
+        raise InputError(f"Two of the ECG folders {names} share a name. Drop or rename one.")
+    groups: dict[str, list[Person]] = {}
+    left_out: dict[str, str] = {}
+    known: dict[str, str] = {}
+    for database in databases:
+        people = groups[database.name] = []
+        for name in shuffled(database.subjects, "enrolled", seed):
+            records = tuple(
+                Excerpt(record, 0, min(round(seconds * record.sampling_rate), record.samples))
+                for record in database.subjects[name]
+            )
+            person = Person(f"{database.name}/{name}", records)
+            marks = [public_person(r) or r.content() for r in database.subjects[name]]
+            if twin := next((known[mark] for mark in marks if mark in known), None):
+                left_out[person.name] = f"is the same person as {twin}"
+            else:
+                people.append(person)
+                known |= dict.fromkeys(marks, person.name)
+
+    first = databases[0].name
+    ranked = sorted(groups.pop(first), key=_suitability, reverse=True)
+    groups = {first: ranked[:enrolled], f"rest of {first}": ranked[enrolled:], **groups}
+    groups = {name: people for name, people in groups.items() if people}
+    if len(groups) < 2:
+        raise InputError(
+            f"{first} has {len(ranked)} people, so enrolling {enrolled} leaves no strangers. "
+            "Lower the parameter enrolled, or add another ECG folder."
         )
-        for name, training in VERIFIERS.items():
-            outputs = list(map(self._trained(training, enrolled, [count] * len(enrolled)), probes))
-            for share in SHARES:
-                reached = [reached_by(share, each) for each in outputs]
-                trials[share_column(name, share)] = np.concatenate(reached)
-        return trials, {"probes": _groups_of(probes), "enrolled": group}
+    return groups, left_out
 
-    def _later_records(self) -> Iterator[_Probe]:
-        for person in self._first:
+
+def _suitability(person: Person) -> tuple[bool, bool]:
+    return "other_days" in map(person.condition, person.records), len(person.records) > 1
+
+
+class _Cohort:
+    """The groups of people, and the features of every record that an experiment reads."""
+
+    def __init__(self, experiment: Experiment, enrolled: int, seconds: float) -> None:
+        self._experiment = experiment
+        self.groups, self._left_out = form_groups(
+            experiment.databases, enrolled=enrolled, seconds=seconds, seed=experiment.seed
+        )
+        self.first = next(iter(self.groups.values()))
+        records = [person.records[0] for group in self.groups.values() for person in group]
+        records += [probe.record for probe in self.later_records()]
+        self.features = dict(zip(records, experiment.map(_features, records), strict=True))
+
+    def later_records(self) -> Iterator[_Probe]:
+        for person in self.first:
             for record in person.records[1:]:
                 yield _Probe(person, record, person.condition(record))
 
-    def _beats_of(self, probe: _Probe, *, normalised: bool) -> Array:
-        features = self._features[probe.record]
-        beats = features.normalised if normalised else features.raw
-        return beats[probe.skipped_beats :][:RECORD_BEATS]
+    def outputs(
+        self,
+        trainings: Sequence[Training],
+        people: Sequence[Person],
+        pools: Sequence[int],
+        probes: Sequence[_Probe],
+    ) -> list[list[Array]]:
+        """For each training on the first ``pools`` beats of the people, every probe's outputs."""
+        enrolments = {
+            person.name: (self.features[person.records[0]], slice(pool))
+            for person, pool in zip(people, pools, strict=True)
+        }
+        tested = [
+            (self.features[p.record], slice(p.skipped_beats, p.skipped_beats + RECORD_BEATS))
+            for p in probes
+        ]
+        train = partial(_train_and_test, enrolments, tested, self._experiment.seed)
+        return self._experiment.map(train, trainings)
 
-    def _trained(
-        self, training: Training, people: Sequence[Person], pools: Sequence[int]
-    ) -> Callable[[_Probe], Array]:
-        """Train on a choice of each person's first ``pools`` beats. A failure's outputs are NaN."""
-        chosen = {}
-        for column, (person, pool) in enumerate(zip(people, pools, strict=True)):
-            first = _Probe(person, person.records[0], "enrolment")
-            beats = self._beats_of(first, normalised=training.normalised)[:pool]
-            order = list(range(len(beats)))
-            if training.choice == "random":
-                order.sort(key=lambda beat: draw(self._settings["seed"], person.name, beat))
-            if order:
-                chosen[column] = beats[sorted(order[: training.beats])]
-        if len(chosen) < 2:
-            raise InputError(
-                f"Fewer than two of {people[0].name} and those enrolled with them have usable "
-                "beats, and a network needs two. Check the lead, or raise record_seconds."
-            )
-        network = NETWORKS[training.network](training_beats=training.beats).train(
-            [*chosen.values()]
-        )
+    def table(
+        self,
+        labels: Sequence[tuple[str, str, str]],
+        columns: Mapping[str, Array],
+        probes: Sequence[_Probe],
+        **facts: Any,
+    ) -> ScoreTable:
+        databases, used = self._experiment.databases, {one.recording for one in self.features}
+        data = {
+            database.name: {
+                "skipped": dict(database.skipped),
+                "inputs": {
+                    r.name: r.identity() for r in chain(*database.subjects.values()) if r in used
+                },
+            }
+            for database in databases
+        }
+        groups = {
+            name: {
+                "people": len(group),
+                "usable_beats": [
+                    len(self.features[r].raw)
+                    for p in group
+                    for r in p.records
+                    if r in self.features
+                ],
+            }
+            for name, group in self.groups.items()
+        }
+        study = {
+            "title": ", ".join(data),
+            "synthetic": databases[0].synthetic,
+            "seed": self._experiment.seed,
+            "data": data,
+            "left_out": self._left_out,
+            "groups": groups,
+            "probes": {probe.name: probe.group for probe in probes},
+        }
+        trials = pd.DataFrame(labels, columns=["reference_subject", "probe_subject", "probe"])
+        return ScoreTable({**trials, **columns}, study=study | facts)
 
-        def outputs(probe: _Probe) -> Array:
-            beats = self._beats_of(probe, normalised=training.normalised)
-            found = np.full((max(len(beats), 1), len(people)), np.nan)
-            if len(beats):
-                found[:, list(chosen)] = network(beats)
-            return found
 
-        return outputs
+_Beats = tuple[WaveFeatures, slice]
+
+
+def _features(ecg: Ecg) -> WaveFeatures:
+    return wave_features(find_beats(ecg))
+
+
+def _train_and_test(
+    enrolments: Mapping[str, _Beats], probes: Sequence[_Beats], seed: int, training: Training
+) -> list[Array]:
+    def of(features: WaveFeatures, part: slice) -> Array:
+        return (features.normalised if training.normalised else features.raw)[part]
+
+    chosen = []
+    for name, enrolment in enrolments.items():
+        order = list(range(len(pool := of(*enrolment))))
+        if training.choice == "random":
+            order.sort(key=partial(draw, seed, name))
+        chosen.append(pool[sorted(order[: training.beats])])
+    network = NETWORKS[training.network](training_beats=training.beats)
+    return classify(network.train, chosen, [of(*probe) for probe in probes])
 
 
 def _own_and_rival(outputs: Array, own: int) -> Array:
     return np.c_[outputs[:, own], np.fmax.reduce(np.delete(outputs, own, axis=1), axis=1)]
-
-
-def _label_columns(labels: Sequence[tuple[str, str, str]]) -> dict[str, Any]:
-    columns = map(list, zip(*labels, strict=True))
-    return dict(zip(("reference_subject", "probe_subject", "probe"), columns, strict=True))
-
-
-def _groups_of(probes: Sequence[_Probe]) -> dict[str, str]:
-    return {probe.person.probe_name(probe.record): probe.group for probe in probes}

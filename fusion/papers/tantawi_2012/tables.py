@@ -1,27 +1,130 @@
-"""The paper's tables, with our results beside theirs."""
+"""Counts, rates and hulls from the experiments' scores, and the paper's tables beside them."""
 
+import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics.errors import Floats
 from fusion.papers.tantawi_2012 import published
-from fusion.papers.tantawi_2012.experiments import Training
-from fusion.papers.tantawi_2012.outcomes import (
-    Attempts,
-    Count,
-    Recognition,
-    accepted,
-    hull,
-    rejected,
+from fusion.papers.tantawi_2012.experiments import (
+    CONDITIONS,
+    SHARES,
+    STRANGERS,
+    Training,
+    share_column,
 )
-from fusion.papers.tantawi_2012.people import CONDITIONS
+from fusion.rules import Curve, Single
+from fusion.scores import ScoreTable
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
 
 NETWORK_TITLES = {"softmax": "softmax", "rbf": "RBF"}
 TRANSFERRED = {"beat": 0.4, "share": 0.9}
+
+
+class Count(NamedTuple):
+    part: int
+    whole: int
+
+    @classmethod
+    def of(cls, flags: "np.ndarray | pd.Series") -> "Count":
+        return cls(int(flags.sum()), flags.size)
+
+    @property
+    def rate(self) -> float:
+        return self.part / self.whole
+
+
+class Recognition:
+    """Closed-set identification of single beats. A tie or a failed capture is a miss."""
+
+    def __init__(self, scores: ScoreTable) -> None:
+        self._scores = scores
+        self.training_beats: list[int] = scores.study["training_beats"]
+        beats = scores.trials[scores.is_genuine]
+        records = beats["probe"].astype(str).str.rpartition("#")[0]
+        self._conditions = records.map(scores.study["probes"]).to_numpy()
+        self._owners = scores.probe_codes[scores.is_genuine]
+        self.conditions = [name for name in CONDITIONS if name in set(self._conditions)]
+
+    def beats(self, training: Training, condition: str) -> Count:
+        return Count.of(self._right(training, condition))
+
+    def subjects(self, training: Training, condition: str) -> Count:
+        """Those with more than half of their beats recognised."""
+        owners = self._owners[self._conditions == condition]
+        return Count.of(pd.Series(self._right(training, condition)).groupby(owners).mean() > 0.5)
+
+    def _right(self, training: Training, condition: str) -> np.ndarray:
+        right = self._scores.genuine(training.column) > self._scores.impostor(training.column)
+        return right[self._conditions == condition]
+
+
+class Attempts:
+    """One network's scores for whole records. Every array has a row for each of SHARES."""
+
+    def __init__(self, scores: ScoreTable, network: str) -> None:
+        self.enrolled = np.unique(scores.reference_codes).size
+        columns = np.array([scores[share_column(network, share)] for share in SHARES])
+        self._scores = columns.reshape(len(SHARES), -1, self.enrolled)
+        self._own = scores.is_genuine.reshape(-1, self.enrolled)
+        self._owners = scores.probe_codes[:: self.enrolled]
+        probes = scores.trials["probe"].astype(str)[:: self.enrolled]
+        self._groups = probes.map(scores.study["probes"]).to_numpy(dtype=str)
+        self._strange = ~self._own.any(axis=1)
+        self.stranger_groups = [
+            group.removeprefix(STRANGERS) for group in dict.fromkeys(self._groups[self._strange])
+        ]
+        self.conditions = [name for name in CONDITIONS if self._probes(name).any()]
+
+    def people(self, condition: str) -> int:
+        return np.unique(self._owners[self._probes(condition)]).size
+
+    def genuine(self, condition: str) -> Floats:
+        return self._scores[:, self._own & self._probes(condition)[:, None]]
+
+    def enrolled_impostors(self, condition: str) -> Floats:
+        """Enrolled people, claiming to be each of the others."""
+        return self._scores[:, ~self._own & self._probes(condition)[:, None]]
+
+    def stranger_claims(self) -> Floats:
+        """People whom the network never saw, claiming to be each enrolled person."""
+        return self._scores[:, self._strange].reshape(len(SHARES), -1)
+
+    def strangers(self, group: str | None = None) -> Floats:
+        """Each stranger's best score: the paper counts them accepted if anyone's output says so."""
+        probes = self._strange if group is None else self._groups == STRANGERS + group
+        return np.fmax.reduce(self._scores[:, probes], axis=2)
+
+    def _probes(self, condition: str) -> np.ndarray:
+        if condition == "other_records":
+            return ~self._strange & (self._groups != "same_record")
+        return self._groups == condition
+
+
+def accepted(scores: Floats, *, beat: float, share: float) -> Count:
+    return Count.of(scores[SHARES.index(share)] >= beat)
+
+
+def rejected(scores: Floats, *, beat: float, share: float) -> Count:
+    part, whole = accepted(scores, beat=beat, share=share)
+    return Count(whole - part, whole)
+
+
+def hull(*, genuine: Floats, impostor: Floats, label: str = "") -> Curve:
+    """The hull over both thresholds: every one on a beat, with each of SHARES."""
+    is_genuine = np.arange(genuine.shape[1] + impostor.shape[1]) < genuine.shape[1]
+    with warnings.catch_warnings():
+        # A stranger's best output may well beat an owner's, and is no distance for all that.
+        warnings.filterwarnings("ignore", message=".*look like distances")
+        curves = [
+            Single("output").sweep(ScoreTable({"genuine": is_genuine, "output": row}))
+            for row in np.hstack([genuine, impostor])
+        ]
+    return Curve(np.vstack([np.c_[curve.far, curve.frr] for curve in curves]), label=label)
 
 
 def error_text(rate: float, people: int) -> str:
@@ -41,15 +144,40 @@ def _shown(title: str, text: str) -> Cell:
     return Cell(None, None, title, text)
 
 
+def summary(rbf: Attempts, recognition: Recognition) -> Iterator[str]:
+    strangers = rbf.strangers()
+    eers = [
+        error_text(hull(genuine=rbf.genuine(c), impostor=strangers).eer, rbf.people(c))
+        + f" with probes from {'the ' * c.startswith('same')}{CONDITIONS[c]}"
+        for c in ("same_record", "other_records", "other_days")
+        if c in rbf.conditions
+    ]
+    yield (
+        f"Against {strangers.shape[1]} people who never enrolled, and who may pass as any of the "
+        f"{rbf.enrolled} who did, the RBF network's hull EER is {'; '.join(eers)}. The paper "
+        "reports 4.9% within a record and 9.8% across records, with 13 people enrolled. Both are "
+        f"rough: here one rejected person is an FRR of {1 / rbf.enrolled:.0%}."
+    )
+    rates = [
+        f"{percent(recognition.beats(Training('rbf', False, 100), c).rate)} ({CONDITIONS[c]})"
+        for c in recognition.conditions
+    ]
+    yield (
+        f"Among the enrolled people, it identifies {' and '.join(rates)} of single beats from raw "
+        "features. The paper reports 98.7% on the same day and 86.3% months apart."
+    )
+
+
 def recognition_table(
-    recognition: Recognition, results: Mapping[Any, Any], pools: list[int], caption: str
+    recognition: Recognition, results: Mapping[Any, Any], *, caption: str
 ) -> Table:
     def row(training: Training, condition: str) -> Iterator[Cell]:
         subjects = recognition.subjects(training, condition)
         beats = recognition.beats(training, condition)
         yield text_cell("network", "Network", NETWORK_TITLES[training.network])
         yield text_cell("features", "Features", "normalised" if training.normalised else "raw")
-        used = f"{np.median(np.minimum(pools, training.beats)):.0f} ({training.beats})"
+        median = np.median(np.minimum(recognition.training_beats, training.beats))
+        used = f"{median:.0f} ({training.beats})"
         yield text_cell("training_beats", "Training beats (paper)", f"{used}, {training.choice}")
         yield text_cell("probes", "Probes", CONDITIONS[condition])
         yield Cell("subjects", subjects.rate, "Subjects", f"{subjects.part}/{subjects.whole}")

@@ -1,43 +1,33 @@
-"""The tables and the summary of notebooks/thesis_2020.ipynb. Published rates are in percent."""
+"""The thesis's claims beside our results. ``Systems`` are by the notebook's short names."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from fusion.ecg import DetectionScore
 from fusion.evaluation import System
-from fusion.papers import theses
-from fusion.papers.theses import Measured, data_of, published_cell
-from fusion.papers.thesis_2020.operating_point import Methods
-from fusion.reports import provenance
-from fusion.rules import Single
+from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics.errors import Floats
+from fusion.papers.cells import (
+    EER_NOTE,
+    Measured,
+    data_of,
+    differences_table,
+    eer_details,
+    published_cell,
+)
+from fusion.papers.thesis_2020.experiments import Methods
+from fusion.papers.thesis_2020.published import DETECTIONS, EERS, ERROR_SD, POINTS, RIVALS
+from fusion.rules import OperatingPoint
+from fusion.scores import ScoreTable
 from fusion.tables.results import span
 from fusion.tables.table import Cell, Table, percent, text_cell
 
-if TYPE_CHECKING:
-    from fusion.papers.thesis_2020.report import Thesis2020Report as Report
+Systems = Mapping[str, System]
+ByDecision = Mapping[tuple[str, str], Methods]
+"""By the SVM's name, and by its decision."""
 
-# FAR and FRR. Where the text gives only an EER, it is both.
-POINTS = {
-    "svm": (7.0, 0.0),
-    "threshold": (7.0, 4.5),
-    "finger": (1.05, 1.37),
-    "a": (0.47, 0.46),
-    "a_lenient": (2.96, 0.0),
-    "b": (6.78, 6.39),
-}
-EERS = {
-    "svm": 4.5,
-    "threshold": 5.8,
-    "cnn": 4.9,
-    "cnn_long": 2.84,
-    "finger": 1.18,
-    "a": 0.46,
-    "b": 6.58,
-    "singh": 12.61,
-    "vote": 25.25,
-}
-ERROR_SD = 0.62
 DECISIONS = {"own": "its own", "far_7": "FAR 7% on other subjects"}
 LEFT_OUT = Measured(None, "left out")
 
@@ -57,7 +47,7 @@ class Claim(NamedTuple):
             text_cell("figure_of_merit", "Figure of merit", self.what),
             published_cell("published", "Published", self.published),
             self.ours.cell("ours", "Ours"),
-            *theses.eer_details(self.ours.system),
+            *eer_details(self.ours.system),
         ]
 
 
@@ -71,8 +61,13 @@ def _frr_at(system: System, far: float) -> Measured:
     return Measured.frr(point) if point else Measured(None, "unreachable")
 
 
-def _ecg(report: "Report") -> Iterator[Claim]:
-    systems, own = report.ecg, report.svm_decision
+def own_decision(system: System) -> OperatingPoint:
+    """Where an SVM accepts by itself: at a score of 0 and above."""
+    return system.rule.measure(system.curve.scores, dict.fromkeys(system.rule.matchers, 0))
+
+
+def ecg_claims(systems: Systems) -> Iterator[Claim]:
+    own = own_decision(systems["svm"])
     far, frr = POINTS["svm"]
     yield _eer("Abstract", "the SVM", "svm", systems["svm"])
     yield Claim("Figure 9", "FAR of the SVM's own decision", far, Measured.far(own))
@@ -87,8 +82,7 @@ def _ecg(report: "Report") -> Iterator[Claim]:
     yield _eer("Figure 16", "the CNN, longer enrolment", "cnn_long", systems.get("cnn_long"))
 
 
-def _fusion(report: "Report") -> Iterator[Claim]:
-    systems = report.methods
+def fusion_claims(systems: Systems) -> Iterator[Claim]:
     far, frr = POINTS["finger"]
     yield _eer("Figure 20", "the fingerprint", "finger", systems["finger"])
     yield Claim("Figure 20", f"FRR at FAR {far}%", frr, _frr_at(systems["finger"], far))
@@ -101,10 +95,8 @@ def _fusion(report: "Report") -> Iterator[Claim]:
     yield _eer("Beyond", "OR, with the ECG's threshold swept too", "", systems["or"])
 
 
-def _chapter_3(report: "Report") -> Iterator[list[Cell]]:
+def chapter_3(ecg: Systems, by_decision: ByDecision) -> Iterator[list[Cell]]:
     """The published figures of the SVM, beside the method as written and beside ours."""
-    if not report.methods_by_decision:
-        return
     far, frr = POINTS["svm"]
     claims = [
         ("Abstract", "EER of the SVM", EERS["svm"]),
@@ -116,8 +108,8 @@ def _chapter_3(report: "Report") -> Iterator[list[Cell]]:
     ]
     measured = {}
     for svm, key in (("ecg_svm_thesis", "as_written"), ("ecg_svm", "svm")):
-        system, methods = report.ecg[key], report.methods_by_decision[svm, "own"]
-        own = Single(svm).measure(report.scores["ecg"], {svm: 0})
+        system, methods = ecg[key], by_decision[svm, "own"]
+        own = own_decision(system)
         alone = Measured.eer(system), Measured.far(own), Measured.frr(own), _frr_at(system, far)
         measured[svm] = [*alone, Measured.eer(methods.a), Measured.eer(methods.b_or)]
     for (source, what, published), as_written, ours in zip(claims, *measured.values(), strict=True):
@@ -139,8 +131,8 @@ def _with_interval(rate: Measured, key: str, title: str) -> list[Cell]:
     ]
 
 
-def _operating_points(report: "Report") -> Iterator[list[Cell]]:
-    for (svm, decision), methods in report.methods_by_decision.items():
+def operating_points(by_decision: ByDecision) -> Iterator[list[Cell]]:
+    for (svm, decision), methods in by_decision.items():
         change = methods.a.eer - methods.fingerprint.eer
         interval = methods.change.interval if methods.change else None
         bounds = f" ({100 * interval.low:+.2f} to {100 * interval.high:+.2f})" if interval else ""
@@ -158,32 +150,25 @@ def _operating_points(report: "Report") -> Iterator[list[Cell]]:
         ]
 
 
-def _rivals(report: "Report") -> Iterator[Claim]:
-    yield _eer("Table 2", "Singh and Singh", "singh", report.rivals["singh"])
-    yield _eer("Table 2", "Manjunathswamy et al.", "vote", report.rivals["vote"])
+def rival_claims(rivals: Systems) -> Iterator[Claim]:
+    yield _eer("Table 2", "Singh and Singh", "singh", rivals["singh"])
+    yield _eer("Table 2", "Manjunathswamy et al.", "vote", rivals["vote"])
 
 
-def _table_2(report: "Report") -> Iterator[list[Cell]]:
-    rows = {
-        "vote": ("Manjunathswamy et al.", "12", "feature", "FRR 0%, FAR 2.5%"),
-        "singh": ("Singh and Singh", "20", "score", "EER 1.52%"),
-        "a": ("Method A", "8", "decision", "EER 0.46%"),
-        "finger": ("The fingerprint alone", "none", "none", "EER 1.18%"),
-    }
-    for key, (name, features, level, reported) in rows.items():
+def table_2(rivals: Systems) -> Iterator[list[Cell]]:
+    for key, (name, features, level, reported) in RIVALS.items():
         yield [
             text_cell("system", "System", name),
             text_cell("ecg_features", "ECG features", features),
             text_cell("level", "Level of fusion", level),
             text_cell("reported", "Its authors report", reported),
             published_cell("published", "The thesis's EER", EERS[key]),
-            Measured.eer(report.rivals[key]).cell("ours", "Ours"),
-            *theses.eer_details(report.rivals[key]),
+            Measured.eer(rivals[key]).cell("ours", "Ours"),
+            *eer_details(rivals[key]),
         ]
 
 
-def _errors(report: "Report") -> Iterator[Claim]:
-    errors = report.eer_errors
+def hull_claims(errors: Floats, generated: System, seven: System) -> Iterator[Claim]:
     sd, mean = float(errors.std(ddof=1)), float(errors.mean())
     what = "the error of the EER by intersection"
     yield Claim("Figure 28", f"S.d. of {what}", ERROR_SD, Measured(sd, percent(sd)), "sd")
@@ -192,70 +177,30 @@ def _errors(report: "Report") -> Iterator[Claim]:
         within = float(np.mean(np.abs(errors) <= sigmas * ERROR_SD / 100))
         what = f"Errors within ±{sigmas * ERROR_SD:.2f}%"
         yield Claim("Figure 28", what, share, Measured(within, percent(within)))
+    yield _eer("Figure 29", "seven thresholds, generated scores", "", generated)
+    yield _eer("Figure 30", "seven thresholds, ECG features", "", seven)
 
 
-def _hulls(report: "Report") -> Iterator[Claim]:
-    yield _eer("Figure 29", "seven thresholds, generated scores", "", report.generated)
-    yield _eer("Figure 30", "seven thresholds, ECG features", "", report.ecg["seven"])
+def claims_table(claims: Iterable[Claim], data: str) -> Table:
+    return Table((claim.cells() for claim in claims), caption=f"Ours: {data}.")
 
 
-def all_tables(report: "Report") -> dict[str, Table]:
-    ecg, bimodal = report.scores["ecg"], report.scores["bimodal"]
-    claims = {
-        "ecg": (list(_ecg(report)), ecg),
-        "fusion": (list(_fusion(report)), report.fused),
-        "rivals": (list(_rivals(report)), bimodal),
-        "hulls": ([*_errors(report), *_hulls(report)], None),
-    }
-    headline = (
-        [
-            *claim.cells(),
-            text_cell("data", "Data", scores.study["title"] if scores else "generated"),
-        ]
-        for listed, scores in claims.values()
-        for claim in listed
+def headline(*sections: tuple[str, Iterable[Claim]]) -> Table:
+    """The main claims of each section, with the name of its data."""
+    rows = (
+        [*claim.cells(), text_cell("data", "Data", data)]
+        for data, claims in sections
+        for claim in claims
         if claim.key
     )
-
-    def section(name: str, data: str) -> Table:
-        return Table((claim.cells() for claim in claims[name][0]), caption=f"Ours: {data}.")
-
-    return {
-        "headline": Table(headline, caption=theses.EER_NOTE),
-        "chapter_3": Table(
-            _chapter_3(report),
-            caption=f"Brackets hold 95% intervals. The SVM alone: {data_of(ecg)}. Methods A and "
-            f"B: {data_of(report.fused)}.",
-        ),
-        "operating_points": Table(
-            _operating_points(report),
-            caption="Hull EERs, with 95% intervals. The fingerprint alone has an EER of "
-            f"{Measured.eer(report.methods['finger']).text}. The thesis's ECG has FAR 7% at FRR "
-            f"0%. Data: {data_of(report.fused)}.",
-        ),
-        "figures_9_15_16": section("ecg", data_of(ecg)),
-        "figures_20_21": section("fusion", data_of(report.fused)),
-        "table_2": Table(_table_2(report), caption=f"Table 2. Ours: {data_of(bimodal)}."),
-        "figures_28_to_30": section("hulls", f"generated scores; for Figure 30, {data_of(ecg)}"),
-        "differences": theses.differences_table(_differences(report)),
-        **{
-            f"{name}_{kind}": table(scores)
-            for name, scores in {"ecg": ecg, "bimodal": bimodal}.items()
-            for kind, table in {
-                "study": provenance.study_table,
-                "failed_captures": provenance.failures_table,
-                "left_out": provenance.left_out_table,
-            }.items()
-        },
-    }
+    return Table(rows, caption=EER_NOTE)
 
 
-def summary(report: "Report") -> list[str]:
-    eer = {name: Measured.eer(system).text for name, system in report.methods.items()}
-    scores = report.fused
+def summary(systems: Systems, by_decision: ByDecision, scores: ScoreTable) -> list[str]:
+    eer = {name: Measured.eer(system).text for name, system in systems.items()}
 
     def with_interval(name: str) -> str:
-        interval = report.methods[name].interval
+        interval = systems[name].interval
         return eer[name] + (f" (95% interval {span(*interval)})" if interval else "")
 
     return [
@@ -264,8 +209,8 @@ def summary(report: "Report") -> list[str]:
         f"{with_interval('finger')}. Method A cannot reject fewer genuine users than its ECG "
         "decision does, and the thesis's rejected none.",
         *(
-            _method_a_with(svm, methods, report.methods_by_decision[svm, "far_7"])
-            for (svm, decision), methods in report.methods_by_decision.items()
+            _method_a_with(svm, methods, by_decision[svm, "far_7"])
+            for (svm, decision), methods in by_decision.items()
             if decision == "own"
         ),
         f"With ours, Method B, published at {EERS['b']}%, gives {eer['b_and']} read as AND and "
@@ -290,10 +235,10 @@ def _method_a_with(svm: str, own: Methods, at_far_7: Methods) -> str:
     )
 
 
-def synthetic_parts(report: "Report") -> str:
+def synthetic_parts(scores: Mapping[str, ScoreTable]) -> str:
     """Which results say nothing about real people, if any."""
     parts = {"ecg": "Figures 9, 15, 16 and 30", "bimodal": "Figure 22 and Table 2"}
-    synthetic = [text for name, text in parts.items() if report.scores[name].study["synthetic"]]
+    synthetic = [text for name, text in parts.items() if scores[name].study.synthetic]
     if not synthetic:
         return ""
     return (
@@ -304,20 +249,24 @@ def synthetic_parts(report: "Report") -> str:
     )
 
 
-def _differences(report: "Report") -> Iterator[tuple[str, str, str]]:
+def differences(ecg: ScoreTable, fused: ScoreTable, *, steps: int) -> Table:
+    return differences_table(_differences(ecg, fused, steps))
+
+
+def _differences(ecg: ScoreTable, fused: ScoreTable, steps: int) -> Iterator[tuple[str, str, str]]:
     yield (
         "ECG",
         "73 records of edb, nsrdb, mitdb and qtdb; probes from the enrolment's record; 60 s to "
         "enrol, 4 s a probe",
-        data_of(report.scores["ecg"]),
+        data_of(ecg),
     )
     yield (
         "Fusion",
         "those records with 73 fingers of FVC2006 DB1, which is licensed: 96 by 96 pixels, 250 ppi",
-        f"{data_of(report.fused)}; {report.fused.study['nbis_backend']}",
+        f"{data_of(fused)}; {fused.study['nbis_backend']}",
     )
     yield "SVM", "unscaled features; yes or no", "features scaled on other people; a score"
-    cnn = report.scores["ecg"].study["matchers"].get("ecg_cnn_svm")
+    cnn = ecg.study["matchers"].get("ecg_cnn_svm")
     yield (
         "CNN",
         "GoogLeNet; three probes a person",
@@ -327,10 +276,47 @@ def _differences(report: "Report") -> Iterator[tuple[str, str, str]]:
     yield (
         "Seven thresholds",
         "-15% to 35% in steps of 5%, on a score that the text does not define",
-        f"{report.parameters.steps} steps each, spread over the feature's own errors",
+        f"{steps} steps each, spread over the feature's own errors",
     )
     yield (
         "Baselines",
         "its own implementations, which it does not describe",
         "our readings, with weights learned and thresholds swept in their favour",
     )
+
+
+def table_3(
+    ours: Mapping[str, DetectionScore], seconds: Sequence[float], data: str | None
+) -> Table:
+    """``data`` names the marked records. Without it they are synthetic."""
+    rows = [_detection_row(name, "mitdb", score) for name, score in DETECTIONS.items()]
+    rows += [_detection_row(f"Ours: {name}", data or "synthetic", ours[name]) for name in ours]
+    source = f"the first lead of {len(seconds)} records of {data}, with marked flutter left out"
+    if not data:
+        source = f"{len(seconds)} synthetic records, whose beats were put at known places"
+    return Table(
+        rows,
+        caption=f"Table 3. Ours: {source}; {sum(seconds) / 60:,.0f} minutes in all; a detection "
+        "may be 150 ms off. The thesis names all 48 half-hour records, but counts 45,127 beats "
+        "where Benitez et al. count 109,456.",
+    )
+
+
+def _detection_row(name: str, data: str, score: DetectionScore) -> list[Cell]:
+    def rate(key: str, title: str, value: float) -> Cell:
+        if value == 1:
+            lowest = 1 - unseen_limit(score.true_positives)
+            return Cell(key, value, title, f"100% (>{lowest:.2%})")
+        return Cell(key, value, title, percent(value) if np.isnan(value) else f"{value:.2%}")
+
+    error = 1000 * score.mean_error_seconds
+    return [
+        text_cell("detector", "Detector", name),
+        text_cell("data", "Data", data),
+        text_cell("false_negatives", "FN", score.false_negatives),
+        text_cell("false_positives", "FP", score.false_positives),
+        text_cell("true_positives", "TP", score.true_positives),
+        rate("sensitivity", "Se", score.sensitivity),
+        rate("positive_predictivity", "+P", score.positive_predictivity),
+        Cell("mean_error_ms", error, "Mean time error", f"{error:.2f} ms"),
+    ]

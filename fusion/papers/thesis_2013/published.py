@@ -6,18 +6,30 @@ Tolerances and published rates are percentages, as printed.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from fusion.matchers.ecg_threshold import AMPLITUDES, TIMES, TOLERANCES
-from fusion.metrics.errors import Floats
-from fusion.papers.theses import SevenThresholds
-from fusion.rules import OperatingPoint, Rule, Vote
-from fusion.rules.sweep.counts import Counts
+from fusion.rules import Hierarchy, OperatingPoint, Rule, Vote
 from fusion.scores import ScoreTable
 
+# Table 4-6, as TAR and FAR in percent.
+PHYSIONET, PHONE_CASE, SINGH = (84.93, 1.29), (81.82, 1.41), (82.0, 7.0)
+# Figure 4-2. Cases A and B scale to the mean TP valley, and C to the median.
+CASES = {"A, B": (61.54, 7.44), "C": (40.0, 2.22), "D": (58.97, 8.46)}
+# Figure 4-6: every tolerance at the widest gap between TAR and FAR.
+WIDEST = 21
 FOUR_TIMES = Vote(*TIMES, k=4)
 # Six values of five tolerances are the thesis's 7,776 combinations.
 GRID = (101, 81, 61, 41, 21, 1)
+
+
+class SevenThresholds(Hierarchy):
+    """The thesis's hierarchy, on the columns of ``EcgThreshold.by_feature``."""
+
+    def __init__(self) -> None:
+        super().__init__(*TIMES, k=4, then=AMPLITUDES)
+
+    @property
+    def label(self) -> str:
+        return "seven thresholds"
 
 
 class Setting(NamedTuple):
@@ -117,28 +129,3 @@ def hierarchy() -> list[Setting]:
         Setting(x, SevenThresholds(), _FINAL_TIMES | {"RQA": rqa, "RSA": rsa}, tar, far)
         for x, (rqa, rsa, tar, far) in enumerate(rows, start=1)
     ]
-
-
-class Combinations(NamedTuple):
-    """Table 4-1's sequence: a row of five tolerances for each combination, and its rates."""
-
-    tolerances: Floats
-    tar: Floats
-    far: Floats
-
-    @classmethod
-    def of(cls, scores: ScoreTable) -> "Combinations":
-        places = np.indices([len(GRID)] * len(TIMES)).reshape(len(TIMES), -1)
-        axes = [np.r_[-np.inf, [threshold(name, x) for x in GRID], np.inf] for name in TIMES]
-
-        def accepted(rows: np.ndarray) -> Floats:
-            counts = Counts([scores[name][rows] for name in TIMES], axes)
-            return FOUR_TIMES.count_accepted(counts, list(places + 1)) / counts.trials
-
-        tolerances = np.array(GRID, dtype=float)[places.T]
-        return cls(tolerances, accepted(scores.is_genuine), accepted(scores.is_impostor))
-
-    @property
-    def widest(self) -> int:
-        """The combination with the largest gap between TAR and FAR."""
-        return int(np.argmax(self.tar - self.far))

@@ -1,18 +1,42 @@
-"""The processor time that a matcher takes to enrol one person and to verify one probe."""
+"""The notebook's parameters, and the processor time that a matcher takes."""
 
 import copy
 import math
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
 
 from fusion.ecg import Ecg
-from fusion.matchers import Matcher
+from fusion.errors import InputError
+from fusion.matchers import Matcher, for_several_records
+from fusion.papers.parameters import EvaluatedParameters
+from fusion.reports.parameters import Listed
 from fusion.scores import ScoreTable
 from fusion.study import enrolled_captures
 from fusion.tables.table import MISSING, Cell
 
 PEOPLE = 16
+_Lengths = Annotated[list[Annotated[float, Field(gt=0, allow_inf_nan=False)]], Listed]
+
+
+class Parameters(EvaluatedParameters):
+    unused = ()
+
+    enrol_lengths: _Lengths
+    probe_lengths: _Lengths
+    snr_db: Annotated[list[Annotated[float, Field(ge=-100, le=200)]], Listed]
+
+    def model_post_init(self, context: Any, /) -> None:
+        super().model_post_init(context)
+        if self.fingerprints and not self.ecg:
+            raise InputError("There are fingerprints and no ECG data to compare on. Give ecg too.")
+
+
+def study_name(varied: str, value: float) -> str:
+    """The name of the score table in which one condition has this value."""
+    return f"{varied}_{value!r}".removesuffix(".0").replace(".", "p")
 
 
 class Timing(NamedTuple):
@@ -38,7 +62,7 @@ def captures_to_time(scores: ScoreTable, *, ecg: Any) -> list[tuple[Ecg, Ecg]]:
     for subject in scores.subjects[:PEOPLE]:
         if whole := enrolled_captures(scores, ecg=ecg, subject=subject).get("ecg"):
             length = round(scores.study["protocol"]["probe_seconds"] * whole.sampling_rate)
-            pairs.append((whole, Ecg(whole.millivolts[-length:], whole.sampling_rate)))
+            pairs.append((whole, Ecg(whole.records[-1].millivolts[-length:], whole.sampling_rate)))
     return pairs
 
 
@@ -47,7 +71,7 @@ def time_matcher(matcher: Matcher, captures: Sequence[tuple[Ecg, Ecg]]) -> Timin
 
     A closed-set matcher's training on that half counts as their enrolment.
     """
-    matcher = copy.deepcopy(matcher)
+    matcher = for_several_records(copy.deepcopy(matcher))
     others, timed = captures[: len(captures) // 2], captures[len(captures) // 2 :]
     extracted = [[matcher.extract(capture) for capture in pair] for pair in others]
     known = [[f for f in pair if f is not None] for pair in extracted if pair[0] is not None]

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fusion.ecg import Ecg, find_beats, wave_points
+from fusion.ecg.beats import find_beats
 from fusion.ecg.detection_score import BEAT_SYMBOLS, pair_marks
+from fusion.ecg.signal import Ecg
+from fusion.ecg.waves import wave_points
 from fusion.errors import InputError
 
 POINTS = ("P_onset", "P", "P_offset", "QRS_onset", "QRS_offset", "T", "T_offset")
