@@ -2,9 +2,11 @@
 
 from typing import Any, ClassVar
 
+from pydantic import Field
+
 from fusion.errors import InputError
 from fusion.evaluation.run import check_options
-from fusion.reports.parameters import Count, StudyParameters
+from fusion.reports.parameters import Count, Names, StudyParameters
 from fusion.study import Experiment
 
 FINGERPRINT_OPTIONS = (
@@ -15,6 +17,8 @@ FINGERPRINT_OPTIONS = (
 class PaperParameters(StudyParameters):
     unused: ClassVar[tuple[str, ...]] = ("ecg_matchers", "impostors", *FINGERPRINT_OPTIONS)
     """The parameters of a study that the paper fixes, or has no use for."""
+
+    ecg_matchers: Names = Field([])
 
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)

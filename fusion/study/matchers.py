@@ -97,7 +97,8 @@ def recorded_matcher(
     if module == "fingerprint" and nbis_backend is not None:
         settings["backend"] = nbis_backend
     matcher = kind(**settings)
-    matcher.name = name
+    if matcher.name != name:
+        matcher.name = name
     return matcher
 
 

@@ -10,11 +10,10 @@ from PIL import Image
 import fusion
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.datasets.synthetic_prints import synthetic_print
-from fusion.ecg import Ecg, find_beats
+from fusion.ecg import find_beats
 from fusion.matchers import Matcher
-from fusion.papers.ecg_matchers import EcgMatchersReport
-from fusion.papers.ecg_matchers.noise import with_noise
-from fusion.reports import run_report, verify_report
+from fusion.reports import catalogue
+from fusion.reports.executing import run_cells
 from fusion.tables.table import Table, text_cell
 
 QUICK = {"enrol_seconds": 10, "probes": 1, "resamples": 100, "folds": 0, "workers": 1}
@@ -45,45 +44,52 @@ def records(tmp_path_factory):
     return folder
 
 
+def given(records, **changes):
+    return {"ecg": records, "ecg_matchers": ["ecg_morphology"]} | QUICK | NO_EXPERIMENTS | changes
+
+
 def report_on(records, **changes):
-    given = {"ecg": records, "ecg_matchers": ["ecg_morphology"]} | QUICK | NO_EXPERIMENTS
-    return EcgMatchersReport.with_parameters(given | changes)
+    return run_cells("ecg_matchers", given(records, **changes))["page"]
 
 
-def test_the_notebook_runs_and_verifies(records, tmp_path):
+def test_the_notebook_runs_and_verifies(run_notebook, records, tmp_path):
     prints = tmp_path / "prints"
     prints.mkdir()
     for finger, impression in np.ndindex(3, 2):
         image = synthetic_print(seed=0, subject=finger, impression=impression)
         Image.fromarray(image.pixels).save(prints / f"{finger}_{impression}.png", dpi=(500, 500))
     data = {"ecg": records, "fingerprints": prints}
-    given = data | QUICK | NO_EXPERIMENTS | {"ecg_matchers": "ecg_morphology", "snr_db": 15}
-    page = run_report(given, out=tmp_path / "out", notebook="ecg_matchers")
-    folder = page.parent
-    assert "On the 3 people with a fingerprint" in page.read_text(encoding="utf-8")
+    report = run_notebook("ecg_matchers", given(records, fingerprints=prints, snr_db=15))
+    folder = report.folder
+    assert "On the 3 people with a fingerprint" in report.html
     figures = {path.stem for path in (folder / "figures").glob("*.png")}
     assert figures == {"det", "cmc", "snr_db", "det_fused", "intervals"}
     scores = fusion.read_scores(folder / "scores/fused.csv.gz")
     cascade = fusion.Cascade("fingerprint", "ecg_morphology").sweep(scores)
     assert pd.read_csv(folder / "tables/fused.csv")["eer"].iloc[-1] == pytest.approx(cascade.eer)
     assert pd.read_csv(folder / "measurements/time.csv")["probe_cpu_seconds"][0] > 0
-    assert [str(f) for f in verify_report(folder, **data, workers=1) if not f.agrees] == []
+    assert report.differences(**data) == []
 
 
-def test_an_own_closed_set_matcher_is_labelled_everywhere(records):
-    report = report_on(records, snr_db=[20], probe_lengths=[3]).including(Closed())
-    for name in ("matchers", "snr_db", "probe_seconds"):
-        assert set(report.tables[name].shown["Matcher"]) == {"ecg_morphology", "mine (closed-set)"}
-    assert list(report.timings().shown["Matcher"]) == ["ecg_morphology", "mine (closed-set)"]
-    assert list(report.tables["probe_seconds"].data["probe_seconds"]) == [3, 3, 4, 4]
-    assert not np.array_equal(report.scores["snr_db_20"]["mine"], report.table["mine"])
-    assert report.fused is None
+def test_an_own_closed_set_matcher_is_labelled_everywhere(run_notebook, records, monkeypatch):
+    notebook = catalogue.built_in("ecg_matchers")
+    notebook.code_cells[0]["source"] += (
+        f"\nfrom {__name__} import Closed\nown_matchers = [Closed()]"
+    )
+    monkeypatch.setattr(catalogue, "built_in", lambda name: notebook)
+    report = run_notebook("ecg_matchers", given(records, snr_db=[20], probe_lengths=[3]))
+    timings = pd.read_csv(report.folder / "measurements/time.csv")
+    for table in (timings, *map(report.tables.get, ("matchers", "snr_db", "probe_seconds"))):
+        assert set(table["matcher"]) == {"ecg_morphology", "mine (closed-set)"}
+    assert list(report.tables["probe_seconds"]["probe_seconds"]) == [3, 3, 4, 4]
+    assert not np.array_equal(report.scores["snr_db_20"]["mine"], report.scores["scores"]["mine"])
+    assert "fused" not in report.tables
 
 
 def test_a_length_that_does_not_fit_is_skipped_aloud(records):
     report = report_on(records, enrol_lengths=[5, 600])
     assert list(report.tables["enrol_seconds"].data["enrol_seconds"]) == [5, 10]
-    assert any("No result for enrol_seconds = 600" in doubt for doubt in report.warnings)
+    assert any("No result for enrol_seconds = 600" in warning for warning in report.warnings)
 
 
 def test_drowned_captures_count_as_errors(records):
@@ -96,16 +102,7 @@ def test_drowned_captures_count_as_errors(records):
 )
 def test_bad_parameters_are_refused_by_name(bad):
     with pytest.raises(fusion.InputError, match=next(iter(bad))):
-        EcgMatchersReport.with_parameters(bad)
-
-
-@pytest.mark.parametrize("rate", [250, 1000])
-def test_noise_has_the_asked_power_whatever_the_rate_and_offset(rate):
-    clean = 5 + np.sqrt(2) * np.sin(2 * np.pi * 10 * np.arange(20 * rate) / rate)
-    clean[100] = np.nan
-    noisy = with_noise(Ecg(clean, rate), snr_db=20, seed=0).millivolts
-    assert np.nanstd(noisy - clean) == pytest.approx(0.1, rel=0.02)
-    assert np.flatnonzero(np.isnan(noisy)).tolist() == [100]
+        catalogue.built_in("ecg_matchers").checked(bad)
 
 
 def test_the_benchmark_replaces_only_the_rows_that_it_measured():

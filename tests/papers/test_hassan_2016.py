@@ -1,27 +1,24 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
-from fusion.datasets import find_recordings, synthetic_cohort
+from fusion.datasets import as_recordings, synthetic_cohort
+from fusion.ecg import Ecg
 from fusion.errors import InputError
 from fusion.matchers import Matcher, ecg_wpd_forest
 from fusion.matchers.ecg_wpd_forest import EcgWpdForest
 from fusion.metrics import cmc
-from fusion.papers.hassan_2016.beat_trials import BeatTrials
-from fusion.papers.hassan_2016.classification import Confusion
-from fusion.papers.hassan_2016.report import PUBLISHED, HassanReport
-from fusion.papers.hassan_2016.strangers import trials_by_halves
-from fusion.reports import run_report
-from fusion.reports.verifying import verify_report
+from fusion.papers.hassan_2016 import experiments, published
+from fusion.papers.hassan_2016.tables import Confusion
+from fusion.reports import catalogue, run_report, verify_report
+from fusion.reports.executing import run_cells
 from fusion.scores import ScoreTable
-from fusion.study import Protocol
-from fusion.study.plan import plan_study
+from fusion.study import Experiment, Protocol
 
 NAME = "ecg_wpd_forest"
 TINY = {"people": 4, "beats": 6, "folds": 2, "trees": 5, "enrol_seconds": 10, "probes": 2}
+OPTIONS = {"forest": EcgWpdForest(trees=5), "beats": 6, "set_aside": False}
 TINY |= {"later_minutes": [1, 60], "workers": 1}
 
 
@@ -40,9 +37,11 @@ def cohort():
     return synthetic_cohort(seed=0, seconds=300, impressions=2)[0]
 
 
-@pytest.fixture(scope="module")
-def trials(cohort):
-    return BeatTrials(first_records(cohort, 3), EcgWpdForest(trees=5), 6, False, 0)
+@pytest.fixture
+def three(tmp_path, monkeypatch):
+    """Three people, and an empty cache so that everything is computed in plain sight."""
+    monkeypatch.setenv("FUSION_CACHE", str(tmp_path))
+    return Experiment(people=3, workers=1, progress=False)
 
 
 def test_the_measures_equal_scikit_learns():
@@ -69,13 +68,13 @@ def test_no_error_still_leaves_room_for_doubt():
     assert 0.6 < low < 0.8 and high == 1
 
 
-def test_folds_share_out_every_person(trials):
-    fold_of = replace(trials, beats=15).deal(10)
+def test_folds_share_out_every_person(three):
+    fold_of = experiments._FirstBeats(three, **OPTIONS | {"beats": 15}).folds(10)
     assert np.ptp(np.bincount(fold_of.ravel())) <= 1
     assert all(set(np.bincount(person)) == {1, 2} for person in fold_of)
 
 
-def test_relief_never_sees_the_beats_that_its_forest_is_tested_on(trials, monkeypatch):
+def test_relief_never_sees_the_beats_that_its_forest_is_tested_on(three, monkeypatch):
     ranked, tested = [], []
     rank, vote = ecg_wpd_forest.relief_weights, ecg_wpd_forest.Forest.votes
 
@@ -89,27 +88,27 @@ def test_relief_never_sees_the_beats_that_its_forest_is_tested_on(trials, monkey
 
     monkeypatch.setattr(ecg_wpd_forest, "relief_weights", ranking)
     monkeypatch.setattr(ecg_wpd_forest.Forest, "votes", voting)
-    trials.cross_validated(3)
+    experiments.cross_validation(three, folds=3, **OPTIONS)
     assert len(set().union(*tested)) == 18
-    trials.split()
-    trials.later(0)
+    experiments.split(three, **OPTIONS)
+    experiments.later(three, minutes=0, **OPTIONS)
     assert [len(beats) for beats in ranked] == [12, 12, 12, 12, 18]
     assert [len(beats) for beats in tested] == [6, 6, 6, 6, 18]
     for training, testing in zip(ranked, tested, strict=True):
         assert min(np.abs(np.subtract(a, b)).max() for a in training for b in testing) > 0.01
 
 
-def test_later_beats_are_read_that_much_later(trials, monkeypatch):
-    recording = next(iter(trials.recordings.values()))
-    trials.later(0)
+def test_later_beats_are_read_that_much_later(three, monkeypatch):
+    recording = three.recordings().subjects["s01"][0]
+    experiments.later(three, minutes=0, **OPTIONS)
     starts, read = [], type(recording).read
     monkeypatch.setattr(
         type(recording), "read", lambda self, a, b: starts.append(a) or read(self, a, b)
     )
-    trials.later(2)
+    experiments.later(three, minutes=2, **OPTIONS)
     assert len(starts) == 3
     assert all(123 < start / recording.sampling_rate < 130 for start in starts)
-    assert trials.later(5).empty
+    assert experiments.later(three, minutes=5, **OPTIONS) is None
 
 
 def test_someone_without_beats_fails_and_stays_in_the_count(tmp_path, cohort):
@@ -117,7 +116,7 @@ def test_someone_without_beats_fails_and_stays_in_the_count(tmp_path, cohort):
         samples = recording.read(0, 3000).millivolts * (name != [*cohort.subjects][2])
         np.savetxt(tmp_path / f"{name}.csv", samples, header="ecg", comments="")
     given = TINY | {"ecg": tmp_path, "sampling_rate": 250, "ecg_units": "mV"}
-    report = HassanReport.with_parameters(given)
+    report = run_cells("hassan_2016", given)["page"]
     row = report.tables["identification"].data.iloc[1]
     assert (row["people"], row["beats"], row["failed"]) == (3, 18, 6)
     assert row["accuracy"] <= 2 / 3
@@ -129,15 +128,8 @@ class Remembering(Matcher):
 
     name, closed_set = "x", True
 
-    def __init__(self, plan):
-        self.owners = {
-            capture.read().millivolts.tobytes(): subject
-            for subject, donors in plan.subjects.items()
-            for capture in donors["ecg"].captures
-        }
-
     def extract(self, capture):
-        return self.owners[capture.millivolts.tobytes()]
+        return round(capture.millivolts.mean())
 
     def enrol(self, features):
         raise NotImplementedError
@@ -149,10 +141,13 @@ class Remembering(Matcher):
         return [owner in template for owner in probes]
 
 
-def test_unseen_impostors_were_never_enrolled(cohort):
-    five = replace(cohort, subjects=dict([*cohort.subjects.items()][:5]))
-    plan = plan_study(five, None, Protocol(enrol_seconds=4, probes=2), seed=0)
-    enrolled, unseen = map(ScoreTable, trials_by_halves(plan, Remembering(plan)))
+def test_unseen_impostors_were_never_enrolled():
+    levels = {f"p{n}": Ecg(n + np.sin(np.arange(2000)), 100) for n in range(5)}
+    experiment = Experiment([as_recordings(levels)], workers=1)
+    options = {"forest": Remembering(), "protocol": Protocol(enrol_seconds=4, probes=2)}
+    enrolled, unseen = (
+        experiments.half_enrolled(experiment, unseen=unseen, **options) for unseen in (False, True)
+    )
     assert enrolled.impostor("x").tolist() == [1] * 2 * (3 * 2 + 2 * 1)
     assert unseen.impostor("x").tolist() == [0] * 2 * (2 * 3 * 2)
     assert enrolled.genuine("x").tolist() == unseen.genuine("x").tolist() == [1] * 10
@@ -163,18 +158,18 @@ def test_unseen_impostors_were_never_enrolled(cohort):
 )
 def test_a_bad_parameter_is_refused_before_any_work(name, value):
     with pytest.raises(InputError, match=name):
-        HassanReport.with_parameters({name: value})
+        catalogue.built_in("hassan_2016").checked({name: value})
 
 
 def test_mitdb_reaches_the_published_accuracy(data):
-    people = first_records(find_recordings(data / "mitdb"))
-    scores = ScoreTable(BeatTrials(people, EcgWpdForest(), 15, False, 0).cross_validated(10))
+    options = {"forest": EcgWpdForest(), "beats": 15, "folds": 10, "set_aside": False}
+    scores = experiments.cross_validation(Experiment([data / "mitdb"], workers=1), **options)
     found = Confusion.of(scores, NAME)
     assert (len(found.people), found.probes.sum()) == (47, 705)
-    assert found.accuracy >= PUBLISHED["accuracy"]
+    assert found.accuracy >= published.ACCURACY
 
 
-def test_the_notebook_runs_and_verifies(tmp_path):
+def test_the_notebook_runs_in_a_kernel_and_verifies(tmp_path):
     page = run_report(TINY, notebook="hassan_2016", out=tmp_path / "report")
     text = page.read_text(encoding="utf-8")
     assert "The data is synthetic" in text

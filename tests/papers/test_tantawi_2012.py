@@ -7,22 +7,14 @@ import pytest
 from fusion.datasets import Dataset, find_recordings, synthetic_cohort
 from fusion.datasets.cohort import SyntheticRecording
 from fusion.ecg import Ecg, find_beats
+from fusion.ecg.wave_errors import POINTS, MarkedWaves, by_point, read_marked_waves, wave_errors
 from fusion.errors import InputError
 from fusion.matchers import create
 from fusion.papers.tantawi_2012 import experiments
-from fusion.papers.tantawi_2012.experiments import SHARES, Experiments, Training
-from fusion.papers.tantawi_2012.outcomes import Attempts, Recognition, hull, rejected
-from fusion.papers.tantawi_2012.people import form_groups
-from fusion.papers.tantawi_2012.wave_errors import (
-    POINTS,
-    MarkedWaves,
-    by_point,
-    read_marked_waves,
-    wave_errors,
-)
-from fusion.reports import run_report
-from fusion.reports.verifying import verify_report
+from fusion.papers.tantawi_2012.experiments import SHARES, Training, form_groups
+from fusion.papers.tantawi_2012.tables import Attempts, Recognition, hull, rejected
 from fusion.rules import Curve
+from fusion.study import Experiment
 
 SETTINGS = {"enrolled": 3, "seconds": 20, "seed": 0}
 
@@ -45,13 +37,11 @@ def clinic():
         later = replace(first, name=f"{name}b", samples=4000, date=datetime.date(2001, 6, 1))
         people[name] = (first, Flat(**vars(later)) if name == "s05" else later)
     database = Dataset("clinic", people)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(experiments, "open_databases", lambda *_, **__: [database])
-        return database, Experiments([], SETTINGS, workers=1)
+    return database, Experiment([database], workers=1, progress=False)
 
 
 def test_strangers_are_never_enrolled_and_a_flat_record_is_rejected(clinic):
-    scores = clinic[1].run("attempts_1")
+    scores = experiments.attempts(clinic[1], enrolled=3, seconds=20, group=1)
     assert set(scores.trials["reference_subject"]) == {"clinic/s03", "clinic/s04", "clinic/s05"}
     tried = Attempts(scores, "rbf")
     assert tried.strangers().shape == (len(SHARES), 2)
@@ -64,13 +54,16 @@ def test_the_scores_are_the_matchers_own_on_beats_that_it_did_not_train_on(clini
     names = ("s03", "s04", "s05")
     beats = [matcher.extract(clinic[0].subjects[name][0].read(0, 5000)) for name in names]
     template = matcher.enrol_together([each[:10] for each in beats])[0]
-    trials = clinic[1].run("attempts_1").trials
+    trials = experiments.attempts(clinic[1], enrolled=3, seconds=20, group=1).trials
     stored = trials.query("reference_subject == 'clinic/s03' and probe == 'clinic/s03-1'")
     assert stored["rbf_share_90"].item() == pytest.approx(matcher.score(template, [beats[0][10:]]))
 
 
 def test_a_flat_record_counts_against_recognition(clinic):
-    recognition, training = Recognition(clinic[1].run("beats")), Training("rbf", False, 100)
+    recognition, training = (
+        Recognition(experiments.beats(clinic[1], enrolled=3, seconds=20)),
+        Training("rbf", False, 100),
+    )
     later = [clinic[0].subjects[name][1].read(0, 4000) for name in ("s03", "s04")]
     usable = sum(len(find_beats(ecg).usable) for ecg in later)
     assert recognition.subjects(training, "other_days") == (2, 3)
@@ -122,10 +115,8 @@ def test_the_delineation_agrees_with_the_cardiologists_of_qtdb(data):
     assert errors["deviation"].max() < 18
 
 
-def test_the_notebook_runs_on_synthetic_data_and_verifies(tmp_path):
-    parameters = {"enrolled": 2, "record_seconds": 15, "workers": 1}
-    page = run_report(parameters, notebook="tantawi_2012", out=tmp_path / "report")
-    assert "The data is synthetic" in page.read_text(encoding="utf-8")
-    findings = verify_report(page.parent, rescore=True, workers=1)
-    assert any("from the raw data" in finding.subject for finding in findings)
-    assert [str(finding) for finding in findings if not finding.agrees] == []
+def test_the_notebook_runs_on_synthetic_data_and_verifies(run_notebook):
+    report = run_notebook("tantawi_2012", {"enrolled": 2, "record_seconds": 15})
+    assert "The data is synthetic" in report.html
+    assert "The eleven points of one beat" in report.html
+    assert report.differences() == []

@@ -6,25 +6,23 @@ import wfdb
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.errors import InputError
 from fusion.matchers.ecg_threshold import TIMES, TOLERANCES
-from fusion.papers.thesis_2013 import tuning
-from fusion.papers.thesis_2013.report import Thesis2013Report
-from fusion.reports import run_report, verify_report
+from fusion.papers.thesis_2013.experiments import Combinations
+from fusion.reports import catalogue
 from fusion.scores import ScoreTable, read_scores
 
 TINY = {"enrol_seconds": 8, "steps": 4, "folds": 3, "resamples": 100, "workers": 1}
 
 
 @pytest.mark.filterwarnings("ignore:The scores of .* look like distances")
-def test_the_report_counts_its_own_scores_and_verifies(tmp_path):
-    records, out = tmp_path / "ecg", tmp_path / "out"
+def test_the_report_counts_its_own_scores_and_verifies(run_notebook, tmp_path):
+    records = tmp_path / "ecg"
     records.mkdir()
     for n in range(4):
         signal = synthetic_ecg(seed=2, subject=n, seconds=24).millivolts[:, None]
         wfdb.wrsamp(f"p{n}", 250, ["mV"], ["I"], signal, fmt=["16"], write_dir=str(records))
-    with pytest.warns(UserWarning, match="Probes of 20 s are left out"):
-        page = run_report({"ecg": records, **TINY}, out=out, notebook="thesis_2013")
+    report = run_notebook("thesis_2013", {"ecg": records, **TINY})
 
-    html = page.read_text(encoding="utf-8")
+    html, out = report.html, report.folder
     assert all(f"Figure 4-{number}. " in html for number in range(1, 14))
     assert "Probes of 20 s are left out" in html
     trials = read_scores(out / "scores/scores.csv.gz").trials
@@ -37,7 +35,7 @@ def test_the_report_counts_its_own_scores_and_verifies(tmp_path):
     assert found[:2] == pytest.approx(np.array(expected))
     table_3_5 = pd.read_csv(out / "tables/table_4_4.csv").iloc[10]
     assert table_3_5[["tar", "far"]].tolist() == pytest.approx(expected[0])
-    assert [f for f in verify_report(out, ecg=records, workers=1) if not f.agrees] == []
+    assert report.differences(ecg=records) == []
 
 
 def test_the_combinations_are_counted_in_the_order_of_table_4_1():
@@ -45,7 +43,7 @@ def test_the_combinations_are_counted_in_the_order_of_table_4_1():
     off = random.exponential(0.3, (len(TIMES), 60))
     off[:, 0] = np.nan
     margins = {name: 1 - row / TOLERANCES[name] for name, row in zip(TIMES, off, strict=True)}
-    found = tuning.Combinations.of(ScoreTable({"genuine": np.arange(60) < 20, **margins}))
+    found = Combinations.of(ScoreTable({"genuine": np.arange(60) < 20, **margins}))
     assert found.tolerances[[0, 1, -1]].tolist() == [[101] * 5, [101] * 4 + [81], [1] * 5]
     accepted = (off <= found.tolerances[..., None] / 100).sum(axis=1) >= 4
     assert found.tar == pytest.approx(accepted[:, :20].mean(axis=1))
@@ -63,4 +61,4 @@ def test_the_combinations_are_counted_in_the_order_of_table_4_1():
 )
 def test_parameters_that_cannot_work_are_refused_at_once(values, message):
     with pytest.raises(InputError, match=message):
-        Thesis2013Report.with_parameters(values)
+        catalogue.built_in("thesis_2013").checked(values)

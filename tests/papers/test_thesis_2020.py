@@ -8,10 +8,10 @@ from scipy.stats import norm
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.errors import InputError
-from fusion.papers.thesis_2020 import baselines, detection, simulation
-from fusion.papers.thesis_2020.operating_point import methods_with, shifted_to_far
-from fusion.papers.thesis_2020.report import Thesis2020Report
-from fusion.reports import run_report, verify_report
+from fusion.papers.thesis_2020 import experiments, tables
+from fusion.papers.thesis_2020.experiments import methods_with, shifted_to_far
+from fusion.reports import catalogue
+from fusion.reports.executing import run_cells
 from fusion.scores import ScoreTable
 
 TINY = {"enrol_seconds": 8, "probes": 1, "steps": 4, "folds": 0, "resamples": 100, "workers": 1}
@@ -21,7 +21,7 @@ def write_record(folder, name, millivolts):
     wfdb.wrsamp(name, 250, ["mV"], ["I"], millivolts[:, None], fmt=["16"], write_dir=str(folder))
 
 
-def test_the_report_says_what_it_left_out_and_verifies(tmp_path, monkeypatch):
+def test_the_report_says_what_it_left_out_and_verifies(run_notebook, tmp_path, monkeypatch):
     data = {"ecg": tmp_path / "ecg", "fingerprints": tmp_path / "prints"}
     for folder in data.values():
         folder.mkdir()
@@ -31,10 +31,9 @@ def test_the_report_says_what_it_left_out_and_verifies(tmp_path, monkeypatch):
             pixels = synthetic_print(seed=2, subject=n, impression=scan).pixels
             Image.fromarray(pixels).save(data["fingerprints"] / f"f{n}_{scan}.png", dpi=(500, 500))
     monkeypatch.setenv("FUSION_DATA", str(tmp_path))
-    out = tmp_path / "out"
-    page = run_report({**data, **TINY, "experiments": 5}, out=out, notebook="thesis_2020")
+    report = run_notebook("thesis_2020", {**data, **TINY, "experiments": 5})
 
-    html = page.read_text(encoding="utf-8")
+    html, out = report.html, report.folder
     assert all(f"Figure {number}. " in html for number in (9, 15, 20, 21, 22, 28, 29, 30))
     assert "FUSION_CNN_BACKBONE" in html
     assert "10 synthetic records" in html
@@ -46,7 +45,7 @@ def test_the_report_says_what_it_left_out_and_verifies(tmp_path, monkeypatch):
     assert beside.loc["EER of Method A", "ours"] == rows.loc["EER of Method A", "ours"]
     assert beside.as_written.notna().all()
     assert len(pd.read_csv(out / "tables/operating_points.csv")) == 4
-    assert [f for f in verify_report(out, **data, workers=1) if not f.agrees] == []
+    assert report.differences(**data) == []
 
 
 def two_traits(ecg_separation, people=40):
@@ -84,19 +83,19 @@ def test_the_vote_needs_eleven_of_fourteen():
     ranked = -np.sort(-similarities, axis=1)
     columns = {"fingerprint": finger, "ecg_9_of_12": ranked[:, 8], "ecg_11_of_12": ranked[:, 10]}
     scores = ScoreTable({"genuine": np.arange(400) < 100, **columns})
-    decided = baselines.manjunathswamy().decide(scores, {"similarity": 0.75, "finger": 40})
+    decided = experiments.manjunathswamy().decide(scores, {"similarity": 0.75, "finger": 40})
     assert 0.2 < decided.mean() < 0.8
     assert np.array_equal(decided, (similarities >= 0.75).sum(axis=1) + 2 * (finger >= 40) >= 11)
 
 
 def test_the_eer_by_intersection_is_unbiased_and_near_the_published_spread():
-    errors = simulation.eer_errors(experiments=100, seed=0)
+    errors = experiments.eer_errors(experiments=100, seed=0)
     assert abs(errors.mean()) < 3 * errors.std() / 10
     assert 0.004 < errors.std() < 0.009
 
 
 def test_generated_scores_pass_each_threshold_as_often_as_a_normal_does():
-    impostor = simulation.seven_scores(seed=0).impostor("RT")
+    impostor = experiments.seven_scores(seed=0).impostor("RT")
     for threshold in (-10, -5, 0, 5):
         expected = norm.sf(threshold, -2.29, 3.61)
         assert np.mean(impostor >= threshold) == pytest.approx(expected, abs=0.01)
@@ -111,7 +110,8 @@ def test_table_3_counts_marked_beats_outside_flutter(tmp_path):
     marks = dict.fromkeys(peaks[1:].tolist(), "N") | {1100: "N", 2100: "[", 2500: "]", 50: "+"}
     at = sorted(marks)
     wfdb.wrann("a", "atr", np.array(at), [marks[each] for each in at], write_dir=str(tmp_path))
-    rows = detection.detection_table(detection.marked_folder(str(tmp_path)), seed=0).data
+    records = experiments.read_marked(experiments.marked_folder(str(tmp_path)))
+    rows = tables.table_3(*experiments.detections(records), "a").data
     counts = rows.set_index("detector").loc["Ours: default"]
     assert (counts.true_positives, counts.false_negatives, counts.false_positives) == (21, 1, 1)
     assert rows.sensitivity[0] == pytest.approx(0.99430, abs=1e-5)
@@ -119,14 +119,14 @@ def test_table_3_counts_marked_beats_outside_flutter(tmp_path):
 
     (tmp_path / "a.dat").unlink()
     with pytest.raises(InputError, match=r"Cannot read .*a\.atr"):
-        detection.detection_table(tmp_path, seed=0)
+        list(experiments.read_marked(tmp_path))
 
 
 def test_a_folder_without_marks_is_refused_before_any_matching(tmp_path):
     with pytest.raises(InputError, match="beat marks"):
-        Thesis2020Report.with_parameters({"marked": tmp_path}).compute_scores()
+        run_cells("thesis_2020", {"marked": tmp_path})
 
 
 def test_fingerprints_need_ecgs():
     with pytest.raises(InputError, match="Give ecg too"):
-        Thesis2020Report.with_parameters({"fingerprints": "uareu"})
+        catalogue.built_in("thesis_2020").checked({"fingerprints": "uareu"})

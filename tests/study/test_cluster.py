@@ -23,7 +23,7 @@ from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.errors import InputError
 from fusion.execution import Agreement, cluster, code
 from fusion.matchers import create
-from fusion.study import jobs, rescore, score_study
+from fusion.study import Excerpt, Experiment, jobs, rescore, score_study
 from fusion.study.matchers import matcher_code, plain_settings
 from tests.study.toys import Gated, Level, held_at, run, until
 
@@ -106,6 +106,14 @@ def test_a_worker_is_killed_midway_and_the_scores_equal_the_local_ones(
     local = score_study(**options, impostors=1, workers=1, progress=False)
     assert local.trials.equals(remote.trials)
     assert local.study == remote.study
+
+
+def test_an_experiment_sends_its_excerpts_to_the_cluster(dask, levels):
+    experiment = Experiment([levels], scheduler=dask.address, progress=False)
+    excerpts = [Excerpt(first, 0, 500) for first, *_ in experiment.recordings().subjects.values()]
+    found = experiment.map(lambda ecg: (round(ecg.millivolts.mean()), os.getppid()), excerpts)
+    assert [level for level, _ in found] == [1, 2, 3]
+    assert {parent for _, parent in found} <= {worker.pid for worker in dask.workers}
 
 
 def test_a_worker_that_differs_is_refused(dask, levels, cache, monkeypatch):

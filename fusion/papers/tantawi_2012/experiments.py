@@ -99,16 +99,16 @@ def beats(experiment: Experiment, *, enrolled: int, seconds: float) -> ScoreTabl
 
     The first group is enrolled. A record with no usable beat counts as one failed beat.
     """
-    cohort = _Cohort(experiment, enrolled, seconds)
-    people, probes = cohort.first, list(cohort.later_records())
-    usable = [len(cohort.features[person.records[0]].raw) for person in people]
+    everyone = _Groups(experiment, enrolled, seconds)
+    people, probes = everyone.first, list(everyone.later_records())
+    usable = [len(everyone.features[person.records[0]].raw) for person in people]
     pools = [min(count if probes else count // 2, RECORD_BEATS) for count in usable]
     probes = probes or [
         _Probe(person, person.records[0], "same_record", pool)
         for person, pool in zip(people, pools, strict=True)
     ]
     trainings = list(map(Training._make, product(NETWORKS, (True, False), COUNTS, CHOICES)))
-    found = cohort.outputs(trainings, people, pools, probes)
+    found = everyone.outputs(trainings, people, pools, probes)
     labels = [
         (reference, probe.person.name, f"{probe.name}#{beat + 1}")
         for probe, outputs in zip(probes, found[0], strict=True)
@@ -120,7 +120,7 @@ def beats(experiment: Experiment, *, enrolled: int, seconds: float) -> ScoreTabl
         training.column: np.concatenate([*map(_own_and_rival, outputs, owners)]).ravel()
         for training, outputs in zip(trainings, found, strict=True)
     }
-    return cohort.table(labels, columns, probes, training_beats=pools)
+    return everyone.table(labels, columns, probes, training_beats=pools)
 
 
 def attempts(
@@ -130,27 +130,27 @@ def attempts(
 
     ``group`` counts from 1. Its people enrol, if it has two, and everyone else is a stranger.
     """
-    cohort = _Cohort(experiment, enrolled, seconds)
-    name, people = [*cohort.groups.items(), ("", [])][min(group - 1, len(cohort.groups))]
+    everyone = _Groups(experiment, enrolled, seconds)
+    name, people = [*everyone.groups.items(), ("", [])][min(group - 1, len(everyone.groups))]
     if len(people := people[:enrolled]) < 2:
         return None
     count = VERIFIERS["rbf"].beats
     probes = [_Probe(person, person.records[0], "same_record", count) for person in people]
-    probes += cohort.later_records() if group == 1 else []
+    probes += everyone.later_records() if group == 1 else []
     probes += [
         _Probe(person, person.records[0], STRANGERS + source)
-        for source, others in cohort.groups.items()
+        for source, others in everyone.groups.items()
         for person in others
         if person not in people
     ]
-    found = cohort.outputs([*VERIFIERS.values()], people, [count] * len(people), probes)
+    found = everyone.outputs([*VERIFIERS.values()], people, [count] * len(people), probes)
     columns = {
         share_column(network, share): np.concatenate([reached_by(share, each) for each in outputs])
         for network, outputs in zip(VERIFIERS, found, strict=True)
         for share in SHARES
     }
     labels = [(person.name, probe.person.name, probe.name) for probe in probes for person in people]
-    return cohort.table(labels, columns, probes, enrolled=name)
+    return everyone.table(labels, columns, probes, enrolled=name)
 
 
 PROCEDURES = (beats, attempts)
@@ -200,7 +200,7 @@ def _suitability(person: Person) -> tuple[bool, bool]:
     return "other_days" in map(person.condition, person.records), len(person.records) > 1
 
 
-class _Cohort:
+class _Groups:
     """The groups of people, and the features of every record that an experiment reads."""
 
     def __init__(self, experiment: Experiment, enrolled: int, seconds: float) -> None:

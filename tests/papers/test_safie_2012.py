@@ -1,16 +1,15 @@
 import numpy as np
-import pandas as pd
 import pytest
 import wfdb
 
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.errors import InputError
 from fusion.matchers.ecg_pulse import EcgPulse
-from fusion.papers.safie_2012 import pins, sources, variants
-from fusion.papers.safie_2012.report import SafieReport
-from fusion.reports import run_report, verify_report
-from fusion.study import Protocol, score_study
-from fusion.study.plan import Reading
+from fusion.papers.safie_2012 import experiments, published
+from fusion.papers.safie_2012.experiments import pin_column, variant_column
+from fusion.papers.safie_2012.tables import Results
+from fusion.reports import catalogue
+from fusion.study import Experiment, Protocol, enrolled_captures, rescore, score_study
 
 TINY = {"probes": 1, "probe_seconds": 5, "snr_db": [0], "resamples": 0, "workers": 1}
 
@@ -41,67 +40,68 @@ def ptbdb(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def report(ptbdb):
-    return SafieReport.with_parameters({"ecg": ptbdb, **TINY})
+def report(run_notebook, ptbdb):
+    return run_notebook("safie_2012", {"ecg": ptbdb, **TINY})
 
 
-def test_the_notebook_runs_and_verifies(ptbdb, tmp_path):
-    page = run_report({"ecg": ptbdb, **TINY}, notebook="safie_2012", out=tmp_path / "report")
-    assert "ECG probes from other days" in page.read_text(encoding="utf-8")
-    headline = pd.read_csv(page.parent / "tables" / "headline.csv")
+def test_the_notebook_runs_and_verifies(ptbdb, report):
+    assert "ECG probes from other days" in report.html
+    assert "Figure 4-3" in report.html
+    headline = report.tables["headline"]
     assert headline["published_eer_patients"].tolist() == [0.1138, 0.1573, 0.3047, 0.3101]
     # The flat probe is one of the patients' two, and stays in the count.
     assert headline.loc[0, ["eer_patients", "eer_healthy"]].tolist() == pytest.approx([1 / 3, 0])
-    assert [str(found) for found in verify_report(page.parent) if not found.agrees] == []
+    assert report.differences(ecg=ptbdb) == []
 
 
 def test_shared_readings_give_the_scores_of_a_study(ptbdb, report):
-    settings = variants.of_region("PAR", "r_to_r")
+    settings = published.of_region("PAR", "r_to_r")
     ratio, pinned = EcgPulse(**settings, beats=5), EcgPulse.from_pin("9470", beats=5)
-    ratio.name, pinned.name = variants.column(settings), pins.column("9470")
-    protocol = report.experiments.plan.protocol
+    ratio.name, pinned.name = variant_column(settings), pin_column("9470")
+    protocol = Protocol(**report.scores["main"].study["protocol"])
     studied = score_study(
         ecg=ptbdb, ecg_matchers=[ratio, pinned], protocol=protocol, workers=1, progress=False
     )
     for table, matcher in {"variants": ratio, "pins": pinned}.items():
-        ours = report.experiments.table(table)
+        ours = report.scores[table]
         np.testing.assert_array_equal(ours[matcher.name], studied[matcher.name])
         assert np.array_equal(ours.is_genuine, studied.is_genuine)
 
 
-def test_a_wrong_pin_is_compared_with_zero_padding(report):
-    donor = report.experiments.plan.subjects["patient000"]["ecg"]
-    stored = EcgPulse.from_pin("8827", beats=5).extract(donor.enrolment.read())
-    entered = EcgPulse.from_pin("2334", beats=5).extract(donor.probes[0].read())
+def test_a_wrong_pin_is_compared_with_zero_padding(ptbdb, report):
+    (place,) = report.scores["pins"].study["subjects"]["patient000"]["ecg"]["probes"]
+    record = Experiment([ptbdb]).recordings().subjects["patient000"][1]
+    enrolment = enrolled_captures(report.scores["pins"], ecg=ptbdb, subject="patient000")["ecg"]
+    stored = EcgPulse.from_pin("8827", beats=5).extract(enrolment)
+    entered = EcgPulse.from_pin("2334", beats=5).extract(record.read(place["start"], place["stop"]))
     distance = np.sqrt(np.sum((stored[:16] - entered) ** 2) + np.sum(stored[16:] ** 2))
-    scores = report.experiments.table("pins")
-    assert scores[pins.column("8827", "2334")][0] == pytest.approx(-distance)
+    scores = report.scores["pins"]
+    assert scores[pin_column("8827", "2334")][0] == pytest.approx(-distance)
 
 
 def test_the_five_cases_have_the_thesis_s_numbers_of_trials(report):
-    scores, people = report.experiments.table("pins"), 4
+    results, people = Results(report.scores["pins"], resamples=0, seed=0), 4
     others = people * (people - 1)
-    counts = [len(case.scores(scores)) for case in pins.CASES]
+    counts = [len(results.attempts(case)) for case in published.CASES]
     assert counts == [people, 3 * people, 3 * others, people, others]
-    assert np.isnan(pins.CASES[0].scores(scores)).all()
+    assert np.isnan(results.attempts(published.CASES[0])).all()
 
 
 def test_a_table_is_rescored_from_its_own_study(ptbdb, report):
-    stored = report.experiments.table("pins")
-    assert SafieReport.rescored(stored, ecg=ptbdb, workers=1).trials.equals(stored.trials)
+    again = rescore(report.folder / "scores/pins.study.json", ecg=ptbdb, workers=1)
+    assert again.trials.equals(report.scores["pins"].trials)
 
 
 def test_ptb_is_taken_when_at_hand_and_otherwise_a_synthetic_cohort(ptbdb, tmp_path, monkeypatch):
     monkeypatch.setenv("FUSION_DATA", str(ptbdb.parent))
-    assert sources.at_hand() == [ptbdb]
+    assert experiments.at_hand() == [ptbdb]
     monkeypatch.setenv("FUSION_DATA", str(tmp_path))
-    plan = sources.plan_for(sources.at_hand(), Protocol(), seed=0, reading=Reading())
-    assert plan.datasets["ecg"].synthetic
+    assert Experiment(experiments.at_hand()).recordings().synthetic
 
 
 def test_ecgiddb_goes_across_days(data):
-    plan = sources.plan_for(data / "ecgiddb", Protocol(), seed=0, reading=Reading())
-    assert (plan.protocol.ecg_protocol, len(plan.subjects)) == ("across_days", 20)
+    protocol = experiments.across_days_if_possible(Protocol(), Experiment([data / "ecgiddb"]))
+    assert protocol.ecg_protocol == "across_days"
 
 
 @pytest.mark.parametrize(
@@ -115,4 +115,4 @@ def test_ecgiddb_goes_across_days(data):
 )
 def test_bad_parameters_fail_before_any_work(values, message):
     with pytest.raises(InputError, match=message):
-        SafieReport.with_parameters(values)
+        catalogue.built_in("safie_2012").checked(values)
