@@ -23,8 +23,8 @@ from fusion.scores.people import (
 )
 from fusion.scores.reading import read_scores, read_unlabelled
 from fusion.scores.shipped import shipped_studies
-from fusion.scores.sources import ScoreSource, as_table
-from fusion.scores.study_file import content_hash, read_study_file, study_path
+from fusion.scores.sources import ScoreSource, as_table, content_hash
+from fusion.scores.study_file import read_study_file, study_path
 from fusion.scores.study_record import StudyRecord
 from fusion.scores.table import LABEL_COLUMNS, ScoreTable
 from fusion.scores.table_cache import TableCache

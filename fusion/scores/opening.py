@@ -48,7 +48,7 @@ def _read_file(path: Path, format: str | None, options: Options) -> ScoreFile | 
     if not readers and format in (None, "table"):
         if format is None and options.needs_labels and any(map(pyeer.is_list, sheets)):
             return None
-        tables = {sheet: table for sheet in sheets if (table := layout.find(sheet, options))}
+        tables = {sheet: table for sheet in sheets if (table := layout.find_layout(sheet, options))}
         wide = [sheet for sheet, table in tables.items() if len(table.headings) > 1]
         readers = {sheet: partial(_any_table, sheet, options) for sheet in wide or tables}
     if len(readers) > 1:
@@ -66,7 +66,7 @@ def _reader(sheet: Sheet, format: str | None, options: Options) -> _Reader | Non
     if format is None and not has_columns and (top := side_by_side.find(sheet)):
         return partial(side_by_side.read, sheet, top, options)
     if format in (None, "table"):
-        table = layout.find(sheet, options) if has_columns else None
+        table = layout.find_layout(sheet, options) if has_columns else None
         if (table and table.roles) or layout.standard_header(sheet):
             return partial(_any_table, sheet, options)
     if format in (None, "matrix") and (top := matrix.find(sheet, is_stated=bool(format))):
@@ -79,7 +79,7 @@ def _reader(sheet: Sheet, format: str | None, options: Options) -> _Reader | Non
 
 
 def _any_table(sheet: Sheet, options: Options) -> ScoreFile:
-    table = layout.find(sheet, options)
+    table = layout.find_layout(sheet, options)
     if table is None:
         raise _unrecognised(sheet.path, [sheet], None)
     table = layout.with_guesses(sheet, table, options)

@@ -8,6 +8,7 @@ import pandas as pd
 from fusion.errors import InputError
 from fusion.files import PathLike
 from fusion.scores.reading import read_scores
+from fusion.scores.study_file import table_hash
 from fusion.scores.table import ScoreTable
 
 ScoreSource: TypeAlias = ScoreTable | pd.DataFrame | PathLike | Sequence[PathLike]
@@ -43,3 +44,25 @@ def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
         return scores
     paths = scores if isinstance(scores, list | tuple) else [scores]
     return read_scores(*paths, **reading)
+
+
+def content_hash(table: ScoreSource) -> str:
+    """A hash of a table's names and scores, whatever file format holds them.
+
+    Parameters
+    ----------
+    table
+        The scores, or anything that stands for them.
+
+    Returns
+    -------
+    str
+        A SHA-256 in hexadecimal. It depends on the order of the rows, but not of the columns.
+
+    Examples
+    --------
+    >>> trials = pd.DataFrame({"genuine": [True, False], "face": [0.9, 0.2]})
+    >>> content_hash(trials) == content_hash(trials[["face", "genuine"]])
+    True
+    """
+    return table_hash(as_table(table))

@@ -31,7 +31,22 @@ _FIELD_TYPES = {
 
 
 def study_path(scores: PathLike) -> Path:
-    """Where the study file of a score file is."""
+    """Where the study file of a score file is.
+
+    Parameters
+    ----------
+    scores
+        The score file, which need not exist.
+
+    Returns
+    -------
+    Path
+
+    Examples
+    --------
+    >>> study_path("scores.csv.gz").name
+    'scores.study.json'
+    """
     path = Path(scores)
     return path.with_name(stem(path) + SUFFIX)
 
@@ -43,8 +58,7 @@ def score_files_beside(study: Path) -> list[Path]:
     return [path for path in paths if path.is_file()]
 
 
-def content_hash(table: ScoreTable) -> str:
-    """The SHA-256 of a table's names and scores, whatever file format holds them."""
+def table_hash(table: ScoreTable) -> str:
     digest = hashlib.sha256()
     for name in sorted(table.trials):
         digest.update(json.dumps([name, len(table)]).encode())
@@ -70,7 +84,7 @@ def study_text(table: ScoreTable) -> str | None:
     content = {
         "format": FORMAT,
         "version": 2 if any(info.distance for info in table.info.values()) else 1,
-        "scores_sha256": content_hash(table),
+        "scores_sha256": table_hash(table),
         "matchers": matchers,
         "study": table.study,
     }
@@ -85,7 +99,7 @@ def _plain(value: object) -> Any:
 
 def described(table: ScoreTable, content: dict[str, Any]) -> ScoreTable | None:
     """The table with what a study file says of it, or None if that is about other scores."""
-    if content.get("scores_sha256") != content_hash(table):
+    if content.get("scores_sha256") != table_hash(table):
         return None
     info = {
         name: replace(MatcherInfo.from_name(name), **fields)
@@ -96,6 +110,11 @@ def described(table: ScoreTable, content: dict[str, Any]) -> ScoreTable | None:
 
 def read_study_file(path: PathLike) -> dict[str, Any]:
     """Parse a study file.
+
+    Parameters
+    ----------
+    path
+        The file, whose name ends in ``.study.json``.
 
     Returns
     -------

@@ -146,17 +146,65 @@ class ScoreTable:
         return self[matcher][self.is_impostor]
 
     def select(self, rows: ArrayLike) -> "ScoreTable":
-        """The trials at these positions, or where this mask is true."""
+        """A table of some of the trials.
+
+        Parameters
+        ----------
+        rows
+            Their positions, or a mask with a value for each trial.
+
+        Returns
+        -------
+        ScoreTable
+
+        Examples
+        --------
+        >>> table = ScoreTable({"genuine": [True, False, False], "face": [0.9, 0.2, 0.4]})
+        >>> table.select(table["face"] > 0.3)
+        <ScoreTable of face: 1 genuine and 1 impostor trials>
+        """
         return ScoreTable(self.trials.iloc[np.asarray(rows)], info=self.info, study=self.study)
 
     def with_matchers(self, *matchers: str) -> "ScoreTable":
-        """The same trials, with only these matchers."""
+        """The same trials, with fewer matchers.
+
+        Parameters
+        ----------
+        *matchers
+            The names of those to keep, in order.
+
+        Returns
+        -------
+        ScoreTable
+
+        Examples
+        --------
+        >>> table = ScoreTable({"genuine": [True], "face": [0.9], "iris": [3]})
+        >>> table.with_matchers("iris").matchers
+        ('iris',)
+        """
         labels = self.trials[[column for column in self.trials if column in LABEL_COLUMNS]]
         trials = labels.assign(**{matcher: self[matcher] for matcher in matchers})
         return ScoreTable(trials, info=self.info, study=self.study)
 
     def with_traits(self, traits: Mapping[str, str]) -> "ScoreTable":
-        """The same scores, with the trait that each of these matchers looks at."""
+        """The same scores, with a trait stated for some matchers.
+
+        Parameters
+        ----------
+        traits
+            The trait of each matcher. Matchers of one trait share a capture.
+
+        Returns
+        -------
+        ScoreTable
+
+        Examples
+        --------
+        >>> table = ScoreTable({"genuine": [True], "net": [0.9]})
+        >>> table.with_traits({"net": "face"}).info["net"].trait
+        'face'
+        """
         if unknown := [matcher for matcher in traits if matcher not in self.info]:
             raise unknown_name("matcher", unknown[0], self.matchers)
         info = {m: replace(i, trait=traits.get(m, i.trait)) for m, i in self.info.items()}
@@ -169,7 +217,23 @@ class ScoreTable:
         return ScoreTable(self.trials, info=info, study=study)
 
     def with_capture_seconds(self, seconds: Mapping[str, float]) -> "ScoreTable":
-        """The same scores with other capture times, given by trait or by matcher."""
+        """The same scores, with other capture times.
+
+        Parameters
+        ----------
+        seconds
+            How long a capture takes, by trait or by matcher.
+
+        Returns
+        -------
+        ScoreTable
+
+        Examples
+        --------
+        >>> table = ScoreTable({"genuine": [True], "face": [0.9]})
+        >>> table.with_capture_seconds({"face": 2}).info["face"].seconds
+        2.0
+        """
         trait_of = {info.trait: info.trait for info in self.info.values()}
         trait_of |= {matcher: info.trait for matcher, info in self.info.items()}
         times = {}

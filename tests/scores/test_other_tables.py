@@ -75,6 +75,7 @@ def assert_holds(table, trials, *keys):
             {"columns": "reference_subject=a,probe_subject=b,scores=4"},
         ),
         ("# a b y s\n{enrol} {test} {bit} {s}", {"columns": "label=y"}),
+        ("{enrol}, {test}, {word}, {s}", {}),
         ("{s},{p},{r}", {"columns": {"reference_subject": 3, "probe_subject": 2}}),
         ("y,s\nclass{bit},{s}", {"columns": ["label=y"], "labels": ["impostor=class0"]}),
         ("label,truth,s\n7,{word},{s}", {"columns": "label=truth"}),
@@ -216,6 +217,7 @@ def test_unsafe_lookups_are_refused(save, key, scores, message):
     [
         (KEY, {}, "no column holds scores.*file of scores"),
         ("a 1 0 0.5\nb 0 1 0.1\n".replace(" ", ","), {}, "the columns are 1 .a., 2 .1."),
+        ("a,p,target,n/a\nb,q,nontarget,0.1\nc,r,nontarget,0.2\n", {}, "line 1: 'n/a'"),
         ("prediction,s\nmatch,0.5\nnonmatch,0.1\n", {}, "None is known"),
         ("y,s\n1,0.5\n0,0.1\n", {"columns": "label=y,scores=ss"}, "Did you mean 's'"),
         ("y,s\n1,0.5\n0,0.1\n", {"columns": "lable=y"}, "Did you mean 'label'"),

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fusion.scores.formats import common, tabular
 from fusion.scores.formats.common import Options, ScoreFile, warn
-from fusion.scores.formats.layout import Layout, with_guesses
+from fusion.scores.formats.layout import Layout, find_layout, with_guesses
 from fusion.scores.identity import first_repeat
 from fusion.scores.labels import classes_of, is_class_word
 from fusion.scores.table import SUBJECT_COLUMNS, attack_rows
@@ -103,7 +103,8 @@ def _as_labelled_list(
     is_same = common.same_subject(trials) & ~attack_rows(trials)
     if is_same.any() and not any(_are_labels(column, is_same) for column in cells.texts.values()):
         return None
-    layout = with_guesses(sheet, Layout(top, has_header=False), options)
+    layout = find_layout(sheet, options) or Layout(top, has_header=False)
+    layout = with_guesses(sheet, layout, options)
     is_list = layout.has_labels or (options.is_one_of_several and not is_same.any())
     return tabular.read(sheet, layout, options) if is_list else None
 

@@ -92,7 +92,7 @@ def _is_like_those_below(row: Row, below: Sequence[Row]) -> bool:
     return bool(below)
 
 
-def find(sheet: Sheet, options: Options) -> Layout | None:
+def find_layout(sheet: Sheet, options: Options) -> Layout | None:
     """Any table, with the roles that the user or the standard headings give."""
     wanted = options.columns.for_file(sheet.path)
     if header := standard_header(sheet):
@@ -107,9 +107,7 @@ def find(sheet: Sheet, options: Options) -> Layout | None:
         is_spaced = rows[0].delimiter == " "
         at = next(at for at, n in enumerate(widths) if n == usual or (n > usual and not is_spaced))
         top, below = rows[at], rows[at + 1 :]
-        has_header = names_a_heading(wanted, top.cells) or not (
-            any(map(_is_decimal, top.cells)) or not below or _is_like_those_below(top, below)
-        )
+        has_header = names_a_heading(wanted, top.cells) or _is_header(top, below)
         layout = Layout(top if has_header else replace(top, line=rows[0].line), has_header)
     else:
         return None
@@ -123,6 +121,16 @@ def find(sheet: Sheet, options: Options) -> Layout | None:
                 raise sheet.error(layout.top.line, problem)
             roles[role] = [at]
     return replace(layout, roles=roles)
+
+
+def _is_header(row: Row, below: Sequence[Row]) -> bool:
+    """In doubt a row is a trial: a header taken for one is refused, and a lost trial is not."""
+    for at, cell in enumerate(row.cells):
+        cells = {other.cells[at] for other in below if other.cells[at:]}
+        is_label = is_class_word(cell) and all(map(is_class_word, cells))
+        if cell and (is_number(cell) or cell in cells or is_label):
+            return False
+    return bool(below) and not _is_like_those_below(row, below)
 
 
 def _commented_header(sheet: Sheet, wanted: Mapping[str, Sequence[str]]) -> Row | None:

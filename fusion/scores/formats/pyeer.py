@@ -117,7 +117,7 @@ def _side(path: Path, options: Options) -> pd.DataFrame:
     if len(sheets) != 1:
         raise InputError(f"{path} is empty or has several sheets. Give one list of scores.")
     [(sheet, first)] = sheets
-    table = layout.find(sheet, options)
+    table = layout.find_layout(sheet, options)
     if table and (table.roles or (table.has_header and len(table.headings) > 1)):
         trials = tabular.read(sheet, table, replace(options, needs_labels=False)).trials
         return trials.drop(columns="genuine", errors="ignore")

@@ -1,36 +1,50 @@
 """A column of genuine scores beside a column of impostor scores, as spreadsheets hold them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from fusion.scores.formats import common
-from fusion.scores.formats.common import Options, ScoreFile
-from fusion.scores.labels import classes_of, is_class_word
+from fusion.scores.formats.common import Options, ScoreFile, warn
+from fusion.scores.labels import classes_of
+from fusion.scores.names import label_column
 from fusion.textfiles import Row, Sheet
+
+_HEADINGS = (
+    re.compile(r"(genuine|mated|target)s?(_scores?)?"),
+    re.compile(r"(impost[eo]r|non_?mated|non_?target)s?(_scores?)?"),
+)
 
 
 def find(sheet: Sheet) -> Row | None:
-    header = sheet.find(lambda row: sorted(_classes(row)) == ["genuine", "impostor"])
-    below = (
-        [row for row in sheet.head(header.delimiter) if row.line > header.line] if header else []
-    )
-    # A column of labels may be headed "genuine", and one of names "impostor".
-    firsts = {row.cells[0] for row in below}
-    return None if below and None not in classes_of(firsts, {}) else header
+    header = sheet.find(_positions)
+    if header is None or set(map(label_column, header.cells)) - {None, "genuine"}:
+        return None
+    at = _positions(header)[0]
+    below = [row for row in sheet.head(header.delimiter) if row.line > header.line]
+    # A column of labels may have such a heading too.
+    cells = {cell for row in below for cell in row.cells[at : at + 1] if cell}
+    return header if None in classes_of(cells, {}) else None
 
 
-def _classes(row: Row) -> list[str]:
-    words = [key.removesuffix("_scores").removesuffix("_score") for key in row.keys]
-    return list(map(str, classes_of(words, {}))) if all(map(is_class_word, words)) else []
+def _positions(row: Row) -> list[int]:
+    """Where the genuine and the impostor scores are, if there is one column of each."""
+    found = [[at for at, key in enumerate(row.keys) if side.fullmatch(key)] for side in _HEADINGS]
+    return [places[0] for places in found] if all(len(places) == 1 for places in found) else []
 
 
 def read(sheet: Sheet, header: Row, options: Options) -> ScoreFile:
-    sheet.allows_short_rows = True
-    cells = common.read_cells(sheet, header, options, texts=[0, 1], scores=[0, 1], trials_per_row=2)
+    # Between spaces, nothing tells which cell a short row lacks.
+    sheet.allows_short_rows = header.delimiter != " "
+    places = _positions(header)
+    cells = common.read_cells(sheet, header, options, texts=places, scores=places, trials_per_row=2)
+    if unread := [repr(cell) for at, cell in enumerate(header.cells) if cell and at not in places]:
+        warn(f"{sheet}: {common.not_read(unread)}.")
     sides = []
-    for at, name in enumerate(_classes(header)):
+    for at in places:
         # Empty cells below the shorter column are not failed captures.
         length = np.flatnonzero(cells.texts[at] != "").max(initial=-1) + 1
         scores = common.checked_scores(sheet, cells, at, options)[:length]
-        sides.append(pd.DataFrame({"genuine": name == "genuine", "score": scores}))
+        sides.append(pd.DataFrame({"genuine": at == places[0], "score": scores}))
     return ScoreFile(pd.concat(sides, ignore_index=True), str(sheet), sheet.path)
