@@ -17,18 +17,31 @@ BOUNDS = "(bounds)"
 """Stands for the upper bounds of zero rates, "0 (<x%)", which no CSV column holds."""
 
 
+Row = Mapping[str, str]
+
+
 class Correction(NamedTuple):
-    """Figures whose method was wrong. With ``chosen``, other rows may have taken their place."""
+    """Figures whose method was wrong.
+
+    ``where`` narrows it to rows whose stored cells match further patterns, by column. With
+    ``chosen``, the table shows only the best rows, so others may have taken these rows' place.
+    """
 
     reason: str
     tables: str = ANY
     columns: str = ANY
     rows: str = ANY
+    where: Mapping[str, str] = {}
     chosen: bool = False
 
-    def covers(self, table: str, column: str, row: str) -> bool:
-        pairs = zip((self.tables, self.columns, self.rows), (table, column, row), strict=True)
+    def covers(self, table: str, column: str, row: Row) -> bool:
+        pairs = [(self.tables, table), (self.columns, column), (self.rows, label_of(row))]
+        pairs += [(pattern, row.get(key, "")) for key, pattern in self.where.items()]
         return all(re.fullmatch(pattern, text, re.DOTALL) for pattern, text in pairs)
+
+
+def label_of(row: Row) -> str:
+    return next(iter(row.values()))
 
 
 _FITTED = r"(weighted vote of|behaviour-knowledge space of|\S+ sum of|logistic regression on) .*"
@@ -37,6 +50,12 @@ _ONE_SCALE = "Fitted rules pooled differently scaled fold models under one thres
 CORRECTIONS = [
     Correction(_ONE_SCALE, "systems|settings|costs|mixtures|differences|pairings", rows=_FITTED),
     Correction(_ONE_SCALE, "subjects|fastest", rows=_FITTED, chosen=True),
+    Correction(
+        "Minimum Cllr could exceed Cllr where captures had failed.",
+        "matchers",
+        "min_cllr",
+        where={"failed_trials": r"[1-9]\d*"},
+    ),
 ]
 
 # The labels of the rows that each table has gained.
@@ -45,13 +64,14 @@ NEW_ROWS = {
 }
 
 
-def correction_of(table: str, column: str, row: str) -> Correction | None:
+def correction_of(table: str, column: str, row: Row) -> Correction | None:
     return next((each for each in CORRECTIONS if each.covers(table, column, row)), None)
 
 
-def is_new_row(table: str, row: str) -> bool:
+def is_new_row(table: str, row: Row) -> bool:
     return any(
-        re.fullmatch(tables, table) and re.fullmatch(rows, row) for tables, rows in NEW_ROWS.items()
+        re.fullmatch(tables, table) and re.fullmatch(rows, label_of(row))
+        for tables, rows in NEW_ROWS.items()
     )
 
 

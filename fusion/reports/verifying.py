@@ -11,6 +11,7 @@ from fusion.reports import catalogue, comparing, corrections, manifest, recipes
 from fusion.reports.environment import versions
 from fusion.reports.executing import run_cells
 from fusion.reports.findings import Finding, remark
+from fusion.reports.released import compare_released_table
 from fusion.scores import ScoreTable, content_hash, read_scores
 from fusion.tables.table import Table
 
@@ -161,7 +162,7 @@ def compare_tables(
             yield remark("new since", stem, "the release wrote no such table")
         elif is_released:
             columns = released.get(name, [])
-            yield from comparing.compare_released_table(stem, stored, expected[stem], columns)
+            yield from compare_released_table(stem, stored, expected[stem], columns)
         else:
             yield comparing.compare_table(stem, stored, expected[stem].texts())
 

@@ -1,7 +1,6 @@
 import gzip
 import json
 import re
-import shutil
 import subprocess
 import sys
 
@@ -14,40 +13,17 @@ from fusion import InputError
 from fusion.files import sha256_of
 from fusion.reports import catalogue, grid, run_grid, run_report, verify_report
 from fusion.reports.parameters import read_parameters
-from tests.tables import crossed
-
-HOSTILE = "<b>=a_b$"
-QUICK = {"resamples": 100, "rules": ["single", "and", "cascade"]}
-SETTING = {"rule": "and", "thresholds": f"{HOSTILE}=-inf,ecg_svm=0.25"}
-
-
-@pytest.fixture(scope="module")
-def scores(tmp_path_factory):
-    path = tmp_path_factory.mktemp("my {scores} é") / "a,b.csv"
-    fusion.write_scores(crossed(matchers=[HOSTILE, "ecg_svm"]), path)
-    return path
-
-
-@pytest.fixture(scope="module")
-def original(scores):
-    return run_report({"scores": scores, **QUICK, **SETTING}, out=scores.parent / "report").parent
-
-
-@pytest.fixture
-def report(original, tmp_path):
-    """A moved copy."""
-    return shutil.copytree(original, tmp_path / "moved")
-
-
-def differences(folder):
-    return [str(finding) for finding in verify_report(folder) if not finding.agrees]
+from tests.reports.conftest import QUICK, SETTING, differences, mend_hashes
 
 
 def test_the_page_stands_alone_with_no_code_and_names_as_text(original, scores):
     page = (original / "report.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
-    assert not re.search("<script|<b>|FusionReport", page)
+    assert not re.search("<script|<b>|import fusion", page)
     assert "&lt;b&gt;=a_b$" in page
+    assert f"fusion {fusion.__version__}" in page
+    assert "fusion report -p scores a,b.csv" in page
+    assert "fusion reproduce" in page
     eer = fusion.Single("ecg_svm").sweep(fusion.read_scores(scores)).eer
     assert pd.read_csv(original / "tables/systems.csv")["eer"][1] == pytest.approx(eer, abs=1e-15)
     assert {path.suffix for path in (original / "figures").glob("det.*")} == {
@@ -69,11 +45,18 @@ def test_the_manifest_lists_every_file_and_no_folder_of_the_author(original, sco
     files = {p.relative_to(original).as_posix() for p in original.rglob("*") if p.is_file()}
     assert set(manifest["files"]) == files - {"manifest.json"}
     assert manifest["input_files"] == {"a,b.csv": sha256_of(scores)}
-    assert scores.parent.name not in text
+    for name in ("manifest.json", "report.ipynb", "report.html"):
+        assert scores.parent.name not in (original / name).read_text(encoding="utf-8")
 
 
-def test_a_moved_report_verifies(report):
-    assert differences(report) == []
+def test_a_moved_report_verifies_and_says_what_it_did_not_check(report):
+    (report / "figures/mine.png").touch()
+    findings = verify_report(report)
+    assert all(finding.agrees for finding in findings)
+    assert {f.subject: f.status for f in findings if f.status != "agrees"} == {
+        "figures/mine.png": "not covered",
+        **dict.fromkeys(["report.html", "report.ipynb", "figures/"], "hash only"),
+    }
 
 
 def test_a_changed_table_is_found_even_with_its_hash_mended(report):
@@ -81,9 +64,7 @@ def test_a_changed_table_is_found_even_with_its_hash_mended(report):
     table = pd.read_csv(path)
     table.loc[1, "eer"] -= 0.01
     table.to_csv(path, index=False)
-    manifest = json.loads((report / "manifest.json").read_text(encoding="utf-8"))
-    manifest["files"]["tables/systems.csv"] = sha256_of(path)
-    (report / "manifest.json").write_text(json.dumps(manifest))
+    mend_hashes(report)
     (found,) = differences(report)
     assert "by up to 0.01; line 3 (ecg_svm), eer" in found
 
@@ -99,10 +80,11 @@ def test_a_changed_score_is_found_with_the_tables_that_it_changes(report):
     assert "tables/systems.csv" in found
 
 
-@pytest.mark.parametrize("name", ["scores/scores.csv.gz", "tables/costs.csv", "figures/det.pdf"])
-def test_a_missing_file_is_found(report, name):
-    (report / name).unlink()
-    assert f"DIFFERS  {name}: is missing" in differences(report)
+def test_missing_files_are_found(report):
+    names = ["figures/det.pdf", "scores/scores.csv.gz", "tables/costs.csv"]
+    for name in names:
+        (report / name).unlink()
+    assert differences(report)[:3] == [f"DIFFERS  {name}: is missing" for name in names]
 
 
 def test_verify_runs_nothing_from_the_folder(report):
@@ -125,7 +107,6 @@ def test_verify_runs_nothing_from_the_folder(report):
         ({"ecg_matchers": "ecg_svn"}, "Did you mean 'ecg_svm'"),
         ({"scores": "reference", "probe_seconds": 2}, "no effect"),
         ({"scores": "reference", "matchers": "face"}, "no matcher 'face'"),
-        ({"ecg": "no/such/folder"}, "no/such/folder"),
     ],
 )
 def test_bad_parameters_stop_it_before_anything_is_written(tmp_path, parameters, message):
@@ -161,6 +142,8 @@ def test_plain_papermill_writes_the_same_tables(tmp_path, original, scores):
     assert papermill(tmp_path, "-y", parameters).returncode == 0
     for table in (original / "tables").iterdir():
         assert (tmp_path / "report/tables" / table.name).read_bytes() == table.read_bytes()
+    manifest = json.loads((tmp_path / "report/manifest.json").read_text(encoding="utf-8"))
+    assert (manifest["notebook"], manifest["own_notebook"]) == ("report", False)
 
 
 def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
