@@ -18,14 +18,6 @@ from fusion.scores import ScoreTable
 from fusion.textfiles import read_text
 
 SUFFIX = ".ipynb"
-_LEGACY = {
-    "hassan_2016": "fusion.papers.hassan_2016.report:HassanReport",
-    "ecg_matchers": "fusion.papers.ecg_matchers:EcgMatchersReport",
-    "safie_2012": "fusion.papers.safie_2012.report:SafieReport",
-    "tantawi_2012": "fusion.papers.tantawi_2012.report:TantawiReport",
-    "thesis_2013": "fusion.papers.thesis_2013.report:Thesis2013Report",
-    "thesis_2020": "fusion.papers.thesis_2020.report:Thesis2020Report",
-}
 
 
 @dataclass(frozen=True)
@@ -50,11 +42,6 @@ class Notebook:
             for cell in content["cells"]:
                 cell["source"] = "".join(cell["source"])
                 cell["metadata"].setdefault("tags", [])
-            if self.is_built_in and self.name in _LEGACY and "fusion" not in content["metadata"]:
-                content["metadata"]["fusion"] = {
-                    "parameters": f"{_LEGACY[self.name]}.parameter_class",
-                    "rescore": f"{_LEGACY[self.name]}.rescored",
-                }
             content["metadata"].setdefault("fusion", {})
         except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
             raise InputError(

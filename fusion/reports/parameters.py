@@ -12,10 +12,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
+from fusion.datasets import as_impressions, as_recordings
+from fusion.datasets.pairing import real_owners
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
 from fusion.scores import ScoreTable
-from fusion.study import Protocol, score_study
+from fusion.study import Protocol, as_ecg_matchers, score_study
 from fusion.textfiles import read_text
 
 LOCAL = ("out", "workers", "scheduler")
@@ -209,8 +211,6 @@ class StudyParameters(ReadingParameters):
     scheduler: str | None = None
 
     def model_post_init(self, context: Any, /) -> None:
-        from fusion.study.runner import as_ecg_matchers
-
         self.protocol()
         as_ecg_matchers(self.ecg_matchers)
 
@@ -223,6 +223,15 @@ class StudyParameters(ReadingParameters):
         shown = {"out", "ecg", "fingerprints", "ecg_matchers", *(f.name for f in fields(Protocol))}
         options = StudyParameters.model_fields.keys() - shown
         return self.model_dump(include=options, exclude_none=True)
+
+    def pairs_different_people(self) -> bool:
+        """Whether a study of this data would pair ECGs and fingers into virtual subjects."""
+        if not (self.ecg and self.fingerprints):
+            return False
+        reading = self.reading
+        reading["pattern"] = reading.pop("ecg_pattern", None)
+        images = as_impressions(self.fingerprints, ppi=self.ppi, pattern=self.fingerprint_pattern)
+        return real_owners(as_recordings(self.ecg, **reading), images, self.pairing) is None
 
     def score(self, **changes: Any) -> ScoreTable:
         """Run the study. ``changes`` are other arguments for ``score_study``."""

@@ -78,6 +78,8 @@ def verify_report(
         for name, stored in scores.items():
             fresh = notebook.rescore(stored, ecg=ecg, fingerprints=fingerprints, workers=workers)
             findings += comparing.compare_scores(f"{name} from the raw data", stored, fresh)
+            if not stored.study.people:  # release 0.1.0 took every subject for a person
+                fresh.study.pop("people", None)
             scores[name] = fresh
 
     if own:
@@ -120,11 +122,6 @@ def recompute_tables(
     recorded: Mapping[str, Any], scores: Mapping[str, ScoreTable]
 ) -> dict[str, Table]:
     """The tables that the installed notebook makes of a report's parameters and scores."""
-    if recorded["notebook"] in catalogue._LEGACY and "Report." in (
-        hook := catalogue.built_in(recorded["notebook"]).hooks["parameters"]
-    ):
-        legacy = catalogue.pkgutil.resolve_name(hook.rpartition(".")[0])
-        return legacy.with_parameters(recorded["parameters"], scores).tables
     try:
         names = run_cells(recorded["notebook"], corrections.parameters_of(recorded), scores)
     except KeyError as error:
