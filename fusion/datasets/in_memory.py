@@ -25,16 +25,16 @@ ImageSource = PathLike | Mapping[str, Sequence[Image | Minutiae]] | Dataset[Impr
 
 def as_recordings(source: EcgSource, **reading: Any) -> Dataset[Recording]:
     """Open files with :func:`find_recordings`, or take records by subject, or an open data set."""
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping | Dataset):
         return _dataset(source, _recording, reading)
-    return source if isinstance(source, Dataset) else find_recordings(source, **reading)
+    return find_recordings(source, **reading)
 
 
 def as_impressions(source: ImageSource, **reading: Any) -> Dataset[Impression]:
     """Open files with :func:`find_impressions`, or take images by subject, or an open data set."""
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping | Dataset):
         return _dataset(source, _impression, reading)
-    return source if isinstance(source, Dataset) else find_impressions(source, **reading)
+    return find_impressions(source, **reading)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,10 +62,14 @@ class _HeldImpression(Impression):
 
 
 def _dataset(
-    subjects: Mapping[str, Any], wrap: Callable[[str, Any], Any], reading: Mapping[str, Any]
+    subjects: Mapping[str, Any] | Dataset[Any],
+    wrap: Callable[[str, Any], Any],
+    reading: Mapping[str, Any],
 ) -> Dataset[Any]:
     if given := [name for name, value in reading.items() if value is not None]:
         raise InputError(f"{given[0]} says how to read files, and the data is in memory. Drop it.")
+    if isinstance(subjects, Dataset):
+        return subjects
     named = {str(name): held for name, held in subjects.items()}
     if len(named) < max(len(subjects), 2):
         raise InputError("Data in memory needs two or more subjects, each with a name of its own.")

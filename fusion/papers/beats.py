@@ -30,5 +30,5 @@ def classify(
     outputs = [np.full((max(len(beats), 1), len(enrolments)), np.nan) for beats in probes]
     for found, beats in zip(outputs, probes, strict=True):
         if len(rows := np.flatnonzero(np.isfinite(beats[:, 0]))):
-            found[np.ix_(rows, people)] = classifier(beats[rows])
+            found[rows[:, None], people] = classifier(beats[rows])
     return outputs

@@ -7,6 +7,8 @@ from typing import Any
 from fusion import study
 from fusion.errors import InputError
 from fusion.matchers.ecg_pulse import EcgPulse
+from fusion.papers.safie_2012.experiments import variant_column
+from fusion.papers.safie_2012.published import every_variant
 from fusion.scores import ScoreTable, read_scores
 
 _READING = ("lead", "sampling_rate", "ecg_units")
@@ -51,7 +53,7 @@ def migrated(old: Mapping[str, Any]) -> dict[str, Any]:
 def _hassan(name: str, old: Mapping[str, Any]) -> dict[str, Any]:
     given = old["parameters"]
     forest = _pick(given, "wavelet", "level", "features", "trees", "seed")
-    options = {"forest": _matcher("ecg_wpd_forest", forest)}
+    options: dict[str, Any] = {"forest": _matcher("ecg_wpd_forest", forest)}
     protocol = _pick(given, "enrol_seconds", "probe_seconds", "probes", "ecg_protocol")
     if name == "study":
         name, options = "verification", options | {"protocol": {"protocol": protocol}}
@@ -70,7 +72,7 @@ def _hassan(name: str, old: Mapping[str, Any]) -> dict[str, Any]:
 
 def _safie(old: Mapping[str, Any]) -> dict[str, Any]:
     name, given = old["safie_2012"]["table"], old["safie_2012"]["choices"]
-    options = {"protocol": {"protocol": old["protocol"]}}
+    options: dict[str, Any] = {"protocol": {"protocol": old["protocol"]}}
     matchers = [_matcher(each, _pick(given, "beats")) for each in ("ecg_biel", "ecg_israel")]
     if name == "main":
         options["matchers"] = [_matcher("ecg_pulse", _pick(given, "beats")), *matchers]
@@ -78,7 +80,8 @@ def _safie(old: Mapping[str, Any]) -> dict[str, Any]:
         pinned = EcgPulse.from_pin(given["noise_pin"], beats=given["beats"]).settings()
         options |= {"matchers": [_matcher("ecg_pulse", pinned), *matchers]} | _pick(given, "snr_db")
     else:
-        options |= _pick(given, "beats")
+        variants = {"variants": {variant_column(each): each for each in every_variant()}}
+        options |= _pick(given, "beats") | (variants if name == "variants" else {})
     return _experiment("safie_2012", f"score_{name}", options, old, old)
 
 

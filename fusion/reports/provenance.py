@@ -134,6 +134,12 @@ def _protocol(study: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
         yield "Enrolled impression", study["protocol"]["enrol_impression"]
     if study.get("impostors"):
         yield "Impostor sample", f"{study['impostors']:,} other references a probe"
+    if study.get("enrolled"):
+        yield "Enrolled", f"{len(study['enrolled']):,} subjects; the others are only impostors"
+    for trait, transform in study.get("transform", {}).items():
+        settings = (f"{name} {value}" for name, value in transform.get("settings", {}).items())
+        name = transform.get("built_in") or transform.get("not_stored")
+        yield f"{_titled(trait)} captures changed by", ", ".join([name, *settings])
     yield "Seed", study["seed"]
 
 

@@ -12,9 +12,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from importlib import import_module
 from itertools import islice
+from os import PathLike
 from typing import Any
 
 from fusion.datasets import Dataset, Recording, as_recordings, synthetic_cohort
+from fusion.datasets.in_memory import IN_MEMORY
 from fusion.datasets.locating import locate, name_of
 from fusion.errors import InputError
 from fusion.execution import Agreement, Code, Job, Workers, cache
@@ -41,7 +43,7 @@ class Experiment:
     Parameters
     ----------
     ecg
-        Folders, manifests, names of public sets, or open data sets. With none, the people are
+        A data set or a list of them, as :func:`score_study` takes them. With none, the people are
         synthetic.
     reading
         How to read them: the ``lead``, ``sampling_rate``, ``ecg_units`` and ``ecg_pattern`` of
@@ -60,7 +62,7 @@ class Experiment:
     <ScoreTable of ecg_pulse: 3 genuine and 6 impostor trials>
     """
 
-    ecg: Sequence[Any] = ()
+    ecg: Any = ()
     reading: Mapping[str, Any] = field(default_factory=dict)
     people: int | None = None
     cohort: Mapping[str, Any] = field(default_factory=dict)
@@ -68,6 +70,10 @@ class Experiment:
     workers: int | None = None
     scheduler: str | None = None
     progress: bool = True
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.ecg, list | tuple):
+            object.__setattr__(self, "ecg", [self.ecg] if self.ecg else [])
 
     def recordings(self, protocol: Protocol | None = None) -> Dataset[Recording]:
         """Everyone who takes part, with the data sets pooled."""
@@ -89,8 +95,12 @@ class Experiment:
     ) -> ScoreTable:
         """Run one study. ``options`` are further arguments of :func:`score_study`."""
         place = {name: getattr(self, name) for name in ("seed", "workers", "scheduler", "progress")}
-        options = {"ecg": self.recordings(protocol), **self.reading, **place, **options}
-        return score_study(ecg_matchers=matchers, protocol=protocol, **options)
+        recordings = self.recordings(protocol)
+        table = score_study(
+            ecg=recordings, ecg_matchers=matchers, protocol=protocol, **place | options
+        )
+        table.study.update(self.reading if self.ecg else {})
+        return table
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         """Call a function on each item, in the workers and through the cache.
@@ -129,7 +139,9 @@ class Experiment:
         record = {
             "procedure": f"{procedure.__module__}.{procedure.__qualname__}",
             "options": {name: _described(value) for name, value in options.items()},
-            "ecg": [s.name if isinstance(s, Dataset) else name_of(locate(s)) for s in self.ecg],
+            "ecg": [
+                name_of(locate(s)) if isinstance(s, str | PathLike) else IN_MEMORY for s in self.ecg
+            ],
             **{name: as_json(getattr(self, name)) for name in _SETUP},
         }
         study = {**table.study, "experiment": record}

@@ -172,7 +172,9 @@ def recorded_captures(study: Study, trait: str, source: Any) -> dict[str, Subjec
     with _reading("The study record"):
         dataset = _dataset(study, trait, source)
         sources = _checked_sources(dataset, study["data"][trait]["inputs"], allow_changed=False)
-        return {name: _donor(own[trait], sources) for name, own in study["subjects"].items()}
+        return {
+            name: _subject_captures(own[trait], sources) for name, own in study["subjects"].items()
+        }
 
 
 def study_of(source: PathLike | ScoreTable) -> Study:
@@ -201,13 +203,13 @@ def _as_read(study: Study) -> Reading:
 
 
 def _dataset(study: Study, trait: str, source: Any) -> Dataset[Any]:
-    if study["synthetic"] and not isinstance(source, Dataset):
+    if isinstance(source, Dataset):
+        return source
+    if study["synthetic"]:
         recordings, images = cohort_for(Protocol(**study["protocol"]), study["seed"])
         return recordings if trait == "ecg" else images
     if source is None:
         data = study["data"][trait]
-        if data["name"] == IN_MEMORY:
-            raise InputError(f"The study's {trait} data was given in memory. Pass the same again.")
         found = [_in_data_folder(name, trait) for name in data.get("pooled", [data["name"]])]
         source = found if trait == "ecg" else found[0]
     how = _as_read(study)
@@ -232,6 +234,8 @@ def _dataset(study: Study, trait: str, source: Any) -> Dataset[Any]:
 
 
 def _in_data_folder(name: str, trait: str) -> Path:
+    if name == IN_MEMORY:
+        raise InputError(f"The study's {trait} data was given in memory. Pass the same again.")
     path = data_folder() / Path(name).name
     if not path.exists():
         remedy = f"Run `fusion fetch {path.name}`" if is_public_name(path.name) else "Put it there"

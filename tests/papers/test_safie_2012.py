@@ -11,6 +11,8 @@ from fusion.papers.safie_2012.tables import Results
 from fusion.reports import catalogue
 from fusion.study import Experiment, Protocol, enrolled_captures, rescore, score_study
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*the whole signal is flat")
+
 TINY = {"probes": 1, "probe_seconds": 5, "snr_db": [0], "resamples": 0, "workers": 1}
 
 

@@ -8,6 +8,7 @@ from fusion.datasets import BandNoise, MainsNoise
 from fusion.datasets.synthetic_prints import synthetic_print
 from fusion.ecg import Ecg
 from fusion.errors import InputError
+from fusion.reports.provenance import study_table
 from fusion.study import MultiMatcher, Protocol, rescore, score_study
 from tests.study.toys import Level, run
 
@@ -113,6 +114,7 @@ def test_each_capture_gets_a_seed_of_its_own():
 def test_built_in_noise_is_replayed_from_the_study_file(noise, tmp_path):
     table = run(people(), protocol=SHORT, transform=noise)
     assert not np.array_equal(table["level"], run(people(), protocol=SHORT)["level"])
+    assert f"{type(noise).__name__}, snr_db 0" in study_table(table).to_text()
     fusion.write_scores(table, tmp_path / "s.csv")
     again = rescore(tmp_path / "s.study.json", ecg=people(), ecg_matchers=[Level()], **QUIET)
     assert again.trials.equals(table.trials)

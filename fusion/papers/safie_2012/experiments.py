@@ -75,13 +75,17 @@ def score_main(
     return table
 
 
-def score_variants(experiment: Experiment, *, protocol: Protocol, beats: int | None) -> ScoreTable:
-    """Every setting that chapters 4 and 5 compare, under its :func:`variant_column`."""
+def score_variants(
+    experiment: Experiment,
+    *,
+    protocol: Protocol,
+    variants: Mapping[str, published.Settings],
+    beats: int | None,
+) -> ScoreTable:
+    """``variants`` gives the settings of ``ecg_pulse`` for each column."""
     learners: list[Matcher] = []
     pairs = {}
-    for name, settings in {
-        variant_column(each): each for each in published.every_variant()
-    }.items():
+    for name, settings in variants.items():
         matcher = EcgPulse(**settings, beats=beats)
         matcher.name = name
         if matcher.learns_from_others:
@@ -105,13 +109,13 @@ def score_noise(
 ) -> ScoreTable:
     """The matchers without noise, and under their :func:`noise_column` for each condition."""
     clean = score_main(experiment, protocol=protocol, matchers=matchers)
-    columns = {}
+    columns, info = dict(clean.trials), dict(clean.info)
     for snr in noise_conditions(snr_db):
         noisy = experiment.score(matchers, protocol, transform=MainsNoise(snr))
-        columns |= {noise_column(name, snr): (noisy[name], noisy.info[name]) for name in noisy.info}
-    trials = clean.trials.assign(**{name: scores for name, (scores, _) in columns.items()})
-    info = {**clean.info, **{name: info for name, (_, info) in columns.items()}}
-    return ScoreTable(trials, info=info, study=clean.study)
+        for name in noisy.matchers:
+            column = noise_column(name, snr)
+            columns[column], info[column] = noisy.trials[name], noisy.info[name]
+    return ScoreTable(columns, info=info, study=clean.study)
 
 
 PROCEDURES = (score_main, score_variants, score_pins, score_noise)
@@ -129,12 +133,15 @@ def pin_column(stored: str, entered: str | None = None) -> str:
 
 def noise_conditions(snr_db: Iterable[float]) -> dict[float | None, str]:
     """Each level of white noise in words, from none to the loudest."""
-    white = {snr: f"hum, drift and white noise at {snr:g} dB" for snr in sorted(snr_db)[::-1]}
-    return {None: "hum and drift", **white}
+    return {snr: _noise_in_words(snr) for snr in [None, *sorted(snr_db, reverse=True)]}
 
 
 def noise_column(matcher: str, snr_db: float | None) -> str:
-    return f"{matcher} with {noise_conditions([] if snr_db is None else [snr_db])[snr_db]}"
+    return f"{matcher} with {_noise_in_words(snr_db)}"
+
+
+def _noise_in_words(snr_db: float | None) -> str:
+    return "hum and drift" if snr_db is None else f"hum, drift and white noise at {snr_db:g} dB"
 
 
 class PulsePairs(MultiMatcher):
