@@ -37,7 +37,7 @@ def fetch(names: tuple[str, ...], to: str | None, mirror: str | None) -> None:
         if isinstance(entry, ManualSet):
             found = find_manual_set(entry, folder)
             click.echo(
-                f"{entry.name} is already in {folder / entry.name}, with {len(found.subjects):,} "
+                f"{entry.name} is already in {folder / found.name}, with {len(found.subjects):,} "
                 f"people in sessions {', '.join(found.sessions)}. No hashes are published for it."
             )
             continue

@@ -59,7 +59,10 @@ def _lines(findings: "Findings", thorough: bool) -> Iterator[str]:
     for title, items in lists.items():
         if items:
             yield f"\n  {title} ({len(items):,})"
-            yield from (indent(item, "    ") for item in items)
+            listed = items if thorough or items is findings.faults else items[:_ROWS_SHOWN]
+            yield from (indent(item, "    ") for item in listed)
+            if more := len(items) - len(listed):
+                yield f"    and {more:,} more, which --all lists"
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:

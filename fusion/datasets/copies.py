@@ -8,7 +8,7 @@ import numpy as np
 
 from fusion.datasets.base import Recording
 from fusion.datasets.cohort import SyntheticRecording
-from fusion.datasets.remembering import remembered
+from fusion.datasets.metadata_cache import cached_metadata
 
 _SECONDS_COMPARED = 60
 
@@ -35,4 +35,4 @@ def _digest(recording: Recording) -> str | None:
             return None
         return f"{recording.samples}/{hashlib.sha256(samples.tobytes()).hexdigest()}"
 
-    return remembered(digest_of_samples, recording.identity(), recording.samples, stop)
+    return cached_metadata(digest_of_samples, recording.identity(), recording.samples, stop)

@@ -14,8 +14,8 @@ from fusion.datasets.folders import arrange, files_in, hash_file
 from fusion.datasets.labelling import Label, PathPattern, group_by_subject, label_files
 from fusion.datasets.locating import is_public_name, locate, name_of
 from fusion.datasets.manifest import read_manifest
+from fusion.datasets.metadata_cache import cached_metadata
 from fusion.datasets.names import natural_key
-from fusion.datasets.remembering import remembered
 from fusion.datasets.unread_formats import refuse_unread, unread_files
 from fusion.errors import InputError
 from fusion.files import PathLike
@@ -135,7 +135,11 @@ def _sizes(impressions: Iterable[Impression]) -> dict[str, tuple[int, int, float
                     sizes[one.name] = (width, height, image.ppi, image.ppi_assumed)
         return sizes
 
-    return remembered(measure, [(one.name, one.identity()) for one in unstated]) if unstated else {}
+    return (
+        cached_metadata(measure, [(one.name, one.identity()) for one in unstated])
+        if unstated
+        else {}
+    )
 
 
 def _checked_ppi(ppi: float | None, what: str) -> float | None:

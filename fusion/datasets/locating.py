@@ -17,7 +17,7 @@ def locate(source: PathLike) -> Path:
     if not path.exists() and len(path.parts) == 1:
         path = data_folder() / path
         if not path.exists() and is_public_name(path.name):
-            if not (path := path.with_name(path.name.lower())).exists():
+            if not (path := in_any_case(path)).exists():
                 raise InputError(
                     f"{source} is not in the data folder, {path.parent}. Download it with "
                     f"`fusion fetch {path.name}`, or set FUSION_DATA to where it is."
@@ -32,6 +32,13 @@ def locate(source: PathLike) -> Path:
     path = Path(os.path.normpath(path.absolute()))
     inside = path.iterdir() if path.is_dir() and os.access(path, os.R_OK) else ()
     return next((file for file in inside if file.name.lower() == MANIFEST), path)
+
+
+def in_any_case(path: Path) -> Path:
+    """A public set's folder as it is spelt on disk, or in lower case if it is not there."""
+    name = path.name.lower()
+    beside = sorted(path.parent.iterdir(), reverse=True) if path.parent.is_dir() else []
+    return next((one for one in beside if one.name.lower() == name), path.with_name(name))
 
 
 def name_of(path: Path) -> str:

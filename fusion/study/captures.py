@@ -80,9 +80,9 @@ class LeftOut(Exception):
 
 
 def choose_impressions(
-    name: str, images: Sequence[Impression], protocol: Protocol
+    name: str, images: Sequence[Impression], protocol: Protocol, *, by_session: bool
 ) -> SubjectCaptures:
-    if protocol.names_sessions:
+    if by_session:
         enrolling, others = _by_session(images, protocol, "impression")
         needed = protocol.enrol_impression
     else:

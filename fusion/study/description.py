@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fusion.datasets import Impression, Recording
 from fusion.datasets.images import with_assumed_ppi
 from fusion.datasets.notes import notes_on
 from fusion.matchers import Matcher
@@ -87,13 +88,13 @@ def _data(plan: Plan, trait: str) -> dict[str, Any]:
                 "lead": recording.lead,
                 "sampling_rate": recording.sampling_rate,
                 "date": recording.date.isoformat() if recording.date else None,
-                **({"session": recording.session} if recording.session else {}),
+                **_session(recording),
             }
             for recording in sources
         }
         assumed = {"units_assumed": [source.name for source in sources if source.units_assumed]}
     else:
-        inputs = {impression.name: impression.identity() for impression in sources}
+        inputs = {one.name: one.identity() | _session(one) for one in sources}
         assumed = {"ppi_assumed": with_assumed_ppi(sources)}
     return {
         "name": dataset.name,
@@ -104,6 +105,10 @@ def _data(plan: Plan, trait: str) -> dict[str, Any]:
         **({"notes": notes} if (notes := notes_on(sources)) else {}),
         "inputs": inputs,
     }
+
+
+def _session(source: Recording | Impression) -> dict[str, str]:
+    return {"session": source.session} if source.session else {}
 
 
 def _captures(captures: SubjectCaptures) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from fusion.study.captures import (
 )
 from fusion.study.protocol import Protocol
 from fusion.study.seeding import shuffled
-from fusion.study.sessions import has_sessions, with_sessions_of
+from fusion.study.sessions import goes_by_session, with_sessions_of
 
 _Given = TypeVar("_Given")
 _Chosen = TypeVar("_Chosen")
@@ -95,15 +95,14 @@ def plan_study(
     by_trait: dict[str, dict[str, SubjectCaptures]] = {}
     reasons: dict[str, dict[str, str]] = {"ecg": {}, "fingerprint": {}}
     if recordings is not None:
-        protocol = _resolved(protocol, recordings)
+        protocol = _resolved(protocol, recordings, images)
         datasets["ecg"] = recordings
         by_trait["ecg"] = _ecg_captures(recordings, protocol, seed, reasons["ecg"])
     if images is not None:
-        if recordings is None and protocol.names_sessions:
+        if protocol.names_sessions and (recordings is None or not recordings.sessions):
             protocol = with_sessions_of(images, protocol)
         datasets["fingerprint"] = images
-        choose = partial(choose_impressions, protocol=_for_images(protocol, images))
-        by_trait["fingerprint"] = _for_each(images.subjects, choose, reasons["fingerprint"])
+        by_trait["fingerprint"] = _finger_captures(images, protocol, reasons["fingerprint"])
     for trait, dataset in datasets.items():
         if len(by_trait[trait]) < 2:
             raise _too_few(dataset, reasons[trait])
@@ -160,37 +159,42 @@ def warn_of_oddities(plan: Plan) -> None:
                 )
 
 
-def _resolved(protocol: Protocol, recordings: Dataset[Recording]) -> Protocol:
+def _resolved(
+    protocol: Protocol, recordings: Dataset[Recording], images: Dataset[Impression] | None
+) -> Protocol:
     """The protocol with ``auto`` decided, and with the sessions as the ECG set spells them."""
-    if protocol.ecg_protocol == "auto":
-        protocol = replace(protocol, ecg_protocol=_suggested(protocol, recordings))
-    if protocol.ecg_protocol == "across_sessions":
-        return with_sessions_of(recordings, protocol)
-    return protocol
-
-
-def _suggested(protocol: Protocol, recordings: Dataset[Recording]) -> str:
-    groups = recordings.subjects.values()
-    sessions = [{record.session for record in group} for group in groups]
-    if protocol.names_sessions or len(recordings.default_sessions) > 1:
-        return "across_sessions"
-    if all(map(all, sessions)) and 2 * sum(len(own) > 1 for own in sessions) > len(groups):
-        return "across_sessions"
-    several = 2 * sum(len(group) > 1 for group in groups) > len(groups)
-    return "across_records" if several or (protocol.enrol_records or 1) > 1 else "same_record"
-
-
-def _for_images(protocol: Protocol, images: Dataset[Impression]) -> Protocol:
-    """Fingerprints from another collection than the ECGs need not have the ECGs' sessions."""
-    if has_sessions(images, protocol):
+    for_images = images is not None and images.sessions and not recordings.sessions
+    named = protocol.names_sessions and not for_images
+    if protocol.ecg_protocol == "across_sessions" or (
+        protocol.ecg_protocol == "auto" and (named or goes_by_session(recordings, protocol))
+    ):
+        return with_sessions_of(recordings, replace(protocol, ecg_protocol="across_sessions"))
+    if protocol.ecg_protocol != "auto":
+        if named:
+            raise InputError(
+                f"The ECG protocol {protocol.ecg_protocol} does not go by sessions. Drop it, or "
+                "the sessions."
+            )
         return protocol
-    if images.sessions:
+    groups = recordings.subjects.values()
+    several = 2 * sum(len(own) > 1 for own in groups) > len(groups)
+    across = several or (protocol.enrol_records or 1) > 1
+    return replace(protocol, ecg_protocol="across_records" if across else "same_record")
+
+
+def _finger_captures(
+    images: Dataset[Impression], protocol: Protocol, reasons: dict[str, str]
+) -> dict[str, SubjectCaptures]:
+    by_session = goes_by_session(images, protocol)
+    # Fingerprints from another collection than the ECGs need not have the ECGs' sessions.
+    if images.sessions and protocol.names_sessions and not by_session:
         warnings.warn(
             f"{images.name} has sessions {first_few(images.sessions)}, which are not those that "
             "the protocol names, so its impressions are taken in order.",
             stacklevel=4,
         )
-    return replace(protocol, enrol_sessions=(), probe_sessions=())
+    choose = partial(choose_impressions, protocol=protocol, by_session=by_session)
+    return _for_each(images.subjects, choose, reasons)
 
 
 def _ecg_captures(

@@ -77,11 +77,6 @@ class Protocol:
         probing = set(map(session_key, self.probe_sessions))
         if both := [session for session in self.enrol_sessions if session_key(session) in probing]:
             raise InputError(f"Session {both[0]} cannot both enrol and probe. Name it once.")
-        if self.names_sessions and self.ecg_protocol not in ("auto", "across_sessions"):
-            raise InputError(
-                f"The ECG protocol {self.ecg_protocol} does not go by sessions. Drop it, or the "
-                "sessions."
-            )
 
     @property
     def names_sessions(self) -> bool:

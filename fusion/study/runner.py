@@ -20,9 +20,9 @@ from fusion.datasets.pairing import check_pairing
 from fusion.errors import InputError
 from fusion.matchers import Matcher, create
 from fusion.scores.table import MatcherInfo, ScoreTable
-from fusion.study.announcing import who_takes_part
 from fusion.study.description import describe
 from fusion.study.matchers import as_ecg_matchers, column_names
+from fusion.study.overview import who_takes_part
 from fusion.study.plan import Plan, Reading, plan_study, warn_of_oddities
 from fusion.study.protocol import Protocol, whole_number
 from fusion.study.scoring import run_matchers

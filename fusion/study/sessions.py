@@ -33,10 +33,14 @@ def with_sessions_of(dataset: Dataset[Source], protocol: Protocol) -> Protocol:
     return replace(protocol, enrol_sessions=enrol, probe_sessions=probe)
 
 
-def has_sessions(dataset: Dataset[Source], protocol: Protocol) -> bool:
-    """Whether a set has every session that the protocol names."""
-    named = map(session_key, protocol.enrol_sessions + protocol.probe_sessions)
-    return set(named) <= set(map(session_key, dataset.sessions))
+def goes_by_session(dataset: Dataset[Source], protocol: Protocol) -> bool:
+    """Whether a set has the sessions that the protocol names or, if it names none, any to use."""
+    if protocol.names_sessions:
+        named = map(session_key, protocol.enrol_sessions + protocol.probe_sessions)
+        return set(named) <= set(map(session_key, dataset.sessions))
+    sessions = [{source.session for source in own} for own in dataset.subjects.values()]
+    most_returned = 2 * sum(len(own) > 1 for own in sessions) > len(sessions)
+    return len(dataset.default_sessions) > 1 or (most_returned and all(map(all, sessions)))
 
 
 def split_by_session(

@@ -14,13 +14,13 @@ from fusion.errors import InputError
 VALUES = {
     "NAME": "ana ben cy",
     "NUMBER": "001 002 003",
+    "PAIR": "ana ben",
     "N": "1 2 3",
     "CODE": "XA MLS JP",
     "FVC": "101 102 103",
     "NIST": "00002300 00002301 00002302",
     "FOUR": "0001 0002 0003",
     "MANY": " ".join(map(str, range(1, 31))),
-    "GROUP": "healthy sick",
     "HAND": "Left Right",
     "FINGER": "index thumb",
     "LR": "L R",
@@ -96,6 +96,13 @@ READ = """
     ecg subject_{N}_{n}
     ecg control_{N}
     ecg sel{FVC}
+    ecg {NAME}/{NAME}{nn}
+    ecg S{MANY}/S{MANY}_respiban
+    ecg healthy_{N}
+    fingerprint dp_{FOUR}_{K}_{n}
+    fingerprint s{N}/{nn}
+    fingerprint {NUMBER}/{HAND}/{FINGER}_{n}
+    fingerprint {NAME}/IMG_{NAME}{nn}
     fingerprint {FVC}_{n}
     fingerprint {NUMBER}_{K}_{n}
     fingerprint subject_{N}_{n}
@@ -157,6 +164,12 @@ REFUSED = """
     ecg {date}-{CODE}-A{n}-{unit}
     ecg study_{date}_{NAME}
     ecg {NUMBER}_{n}_{nn}
+    ecg Sitzung{n}/{PAIR}
+    ecg 2020/{nn}/05/{NAME}
+    ecg {NAME}_05_{nn}_2020
+    fingerprint {NIST}_roll_500_{POSITION}
+    fingerprint figs_0/{fs}{FOUR}_01
+    fingerprint R{n}/{MANY}_{K}_{nn}
     fingerprint DB1_B/{FVC}_{n}
     fingerprint {odd}/{FVC}_{n}
     fingerprint {split}/{NUMBER}
@@ -291,6 +304,36 @@ def test_a_pattern_orders_files_by_session_date_and_impression():
 )
 def test_people_in_names(template, people):
     assert {label.person for label in read("fingerprint", files_of(template)).values()} == people
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        "clinic/ana.csv clinic/ben.csv gym/cy.csv gym/dee.csv",
+        "Session-1/007/1.csv Session-2/7/1.csv",
+        "20200105_0900_01_ECG.txt 20200105_0905_02_ECG.txt",
+        "ana.csv ana_rest.csv ben.csv",
+        "20200105.csv 20200107.csv",
+        " ".join(f"{n // 100:03}00/{n:05}_lr.hea" for n in range(1, 200)),
+    ],
+    ids=lambda files: files[:20],
+)
+def test_irregular_doubts(files):
+    with pytest.raises(UnclearNames, match=r"\{subject\}"):
+        read("ecg", files.split())
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        "ana_healthy.csv ben_healthy.csv cy_sick.csv dee_sick.csv",
+        "subject_1.csv subject_2.csv control_1.csv control_2.csv",
+        "sel30.hea sel31.hea sele0104.hea sele0106.hea",
+        "ana/1034.csv ben/2077.csv",
+    ],
+)
+def test_a_subject_a_file(files):
+    assert len(subjects(read("ecg", files.split()))) == len(files.split())
 
 
 def test_two_numbered_fingers_may_be_two_sessions():

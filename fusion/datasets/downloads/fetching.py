@@ -16,6 +16,7 @@ from fusion.datasets.downloads.placing import place
 from fusion.datasets.downloads.records import HASHES, RECORDS, holds_records, stage_records
 from fusion.datasets.downloads.transfer import Unobtainable
 from fusion.datasets.heartprint import is_heartprint
+from fusion.datasets.locating import in_any_case
 from fusion.datasets.recordings import find_recordings, recording_files
 from fusion.errors import InputError
 
@@ -64,7 +65,7 @@ def fetch_set(entry: RecordSet | ImageSet, folder: Path, *, mirror: str | None) 
 
 def find_manual_set(entry: ManualSet, folder: Path) -> Dataset[Recording]:
     """The set as it lies in the folder, or an error that says how to put it there."""
-    target = folder / entry.name
+    target = in_any_case(folder / entry.name)
     if target.is_dir() and any(map(is_heartprint, recording_files(target).values())):
         return find_recordings(target)
     raise InputError(

@@ -16,7 +16,7 @@ from fusion.datasets.ecg_files.options import EcgOptions, NoSuchLead, NotARecord
 from fusion.datasets.ecg_files.padding import without_padding
 from fusion.datasets.ecg_files.tables import Lead, lead_of
 from fusion.datasets.folders import hash_file
-from fusion.datasets.remembering import remembered
+from fusion.datasets.metadata_cache import cached_metadata
 from fusion.datasets.unread_formats import refuse_unread
 from fusion.ecg import Ecg
 from fusion.ecg.phone_case import demodulate
@@ -84,7 +84,7 @@ def open_decoded(path: Path, name: str, options: EcgOptions) -> DecodedRecording
             facts["beat_span"] = _beat_span(lead.values[: recording.samples], lead.sampling_rate)
         return facts | {"date": lead.date and lead.date.isoformat()}
 
-    facts = remembered(describe, sha256, path.suffix.lower(), asdict(options))
+    facts = cached_metadata(describe, sha256, path.suffix.lower(), asdict(options))
     facts["date"] = facts["date"] and datetime.date.fromisoformat(facts["date"])
     return DecodedRecording(**source, **{key: _as_tuples(value) for key, value in facts.items()})
 

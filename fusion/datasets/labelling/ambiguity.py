@@ -12,7 +12,6 @@ Leftovers = Mapping[str, Sequence[Sequence[Word]]]
 
 _CODED_SUBJECT = re.compile(r"(?i)(?:s|p|id|u)\d{2,}|p\d")
 _POSITIONS = {"roll", "rolled", "plain", "flat", "slap", "pos", "position", "frgp", "fgp"}
-_SEXES = {"m", "f", "male", "female"}
 
 
 class Ambiguous(Exception):
@@ -38,7 +37,7 @@ def check_compounds(subjects: Collection[str]) -> None:
     words = {name: [word.text.casefold() for word in words_of(name)] for name in subjects}
     for names, columns in _varying_columns(words):
         for column in columns:
-            if 4 * len(set(column)) <= 3 * len(names) and not set(column) <= _SEXES:
+            if 4 * len(set(column)) <= 3 * len(names) and not _describes(column):
                 raise Ambiguous(f"{_both(_sharing(names, columns))} may be one subject")
     # Without separators, sel30 and sele0104 are plain names. There, every part has to recur.
     runs = {
@@ -88,15 +87,32 @@ def check_leftovers(leftovers: Leftovers) -> None:
         names = [name for name in names if not name.isdigit()]
         long_series = len(numbers) > max(12, 10 * len(leftovers))
         width = min(map(len, numbers))
-        padded = width > 1 and all(map(_is_session_code, leftovers))
-        padded |= width > 2 and not any(map(str.isdigit, "".join(leftovers)))
+        like_sessions = all(map(is_session_code, leftovers))
+        padded = like_sessions and width > 1 and len(numbers) > len(leftovers)
+        padded |= width > 2 and (like_sessions or not any(map(str.isdigit, "".join(leftovers))))
         names += numbers if long_series or padded else []
-    few = len(leftovers) - 1 if all(map(_is_session_code, leftovers)) else len(leftovers)
+    few = len(leftovers) - 1 if all(map(is_session_code, leftovers)) else len(leftovers)
     if len(names) > max(few, 1):
         raise Ambiguous(
             f"the subjects may be {first_few(list(leftovers), most=3)}, or else "
             f"{first_few(names, most=3)}"
         )
+
+
+def check_groups(leftovers: Leftovers) -> None:
+    """Folders that share no file names may be groups, with a file for each subject."""
+    names = {
+        folder: [file[0].text for file in files if file and _may_be_a_name(file[0])]
+        for folder, files in leftovers.items()
+        if not all(word.kind is Kind.SUBJECT for word in words_of(folder))
+    }
+    owners = Counter(name for own in names.values() for name in set(own))
+    for folder, own in names.items():
+        unshared = [name for name in dict.fromkeys(own) if owners[name] == 1]
+        words = [name for name in unshared if name.isalpha()]
+        only_words = 1 < len(words) == len(set(own)) and len(names) > 1
+        if (only_words and max(owners.values()) == 1) or len(unshared) > max(12, 10 * len(names)):
+            raise Ambiguous(f"{folder} may hold several subjects ({_both(unshared)})")
 
 
 def check_series(leftovers: Leftovers, *, fingers: bool) -> None:
@@ -109,15 +125,20 @@ def check_series(leftovers: Leftovers, *, fingers: bool) -> None:
             for file in files
             if file and (file[-1].text.isdigit() or file[-1].kind is Kind.REPEAT)
         )
-        if len(series := [head for head, count in heads.items() if head and count > 1]) > 1:
+        series = [
+            head
+            for head, count in heads.items()
+            if (head and count > 1) or (fingers and any(map(_may_be_a_name, words_of(head))))
+        ]
+        if len(series) > 1:
             kind = "fingers" if fingers else "subjects"
             raise Ambiguous(f"{subject} seems to hold several {kind} ({_both(series)})")
 
 
 def check_last_numbers(stems: Collection[Sequence[Word]]) -> None:
     """After a word like roll, NIST's sets give the finger's position and not an impression."""
-    ends = [words[-2:] for words in stems if len(words) > 1 and is_position(words[-2].text)]
-    if len(numbers := sorted({last.text for _, last in ends if last.text.isdigit()})) > 1:
+    ends = {words[-1].text for words in stems if any(is_position(word.text) for word in words)}
+    if len(numbers := sorted(filter(str.isdigit, ends))) > 1:
         raise Ambiguous(f"the last numbers ({_both(numbers)}) may be fingers or impressions")
 
 
@@ -125,12 +146,17 @@ def is_position(text: str) -> bool:
     return text.casefold() in _POSITIONS
 
 
+def _describes(values: Collection[str]) -> bool:
+    kinds = {word.kind for value in set(values) - {"m", "f"} for word in words_of(value)}
+    return kinds <= {Kind.CATEGORY}
+
+
 def _may_be_a_name(word: Word) -> bool:
     return word.kind is Kind.UNKNOWN and not is_count(word.text)
 
 
-def _is_session_code(name: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[stvd]?[0-4]|[a-c]", name))
+def is_session_code(name: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(?!p\d|u\d|id)\D*[0-4]|[a-c]", name))
 
 
 def _is_short_date(text: str) -> bool:

@@ -146,7 +146,7 @@ def _by_image_name(files: list[_File]) -> None:
             file.subject = bare
         else:
             file.subject = finger_of(bare) or (bare if bare != file.stem else None)
-            file.leftover = words_of(bare.removeprefix(file.subject or ""))
+            file.leftover = list(words_of(bare.removeprefix(file.subject or "")))
 
 
 def _split_by_finger(files: list[_File]) -> dict[str, str]:
@@ -190,6 +190,7 @@ def _check(files: list[_File], people: dict[str, str], *, nested: bool, fingers:
         ambiguity.check_last_numbers([words_of(file.stem) for file in files])
     if nested:
         _check_inner_folders(files, fingers)
+        ambiguity.check_groups(leftovers)
     if not nested or all(len(words_of(person)) > 1 for person in persons):
         ambiguity.check_compounds(persons)
     ambiguity.check_series(leftovers, fingers=fingers)

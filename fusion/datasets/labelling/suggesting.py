@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from fusion.datasets.labelling.ambiguity import is_position
+from fusion.datasets.labelling.ambiguity import is_position, is_session_code
 from fusion.datasets.labelling.words import Kind, Word, is_count, names_a_finger, runs_of, words_of
 
 _SAFE_IN_A_SHELL = re.compile(r"[\w ./-]*")
@@ -64,7 +64,7 @@ def suggest_pattern(paths: Sequence[str], *, fingers: bool) -> str:
 
 def _word_columns(stems: list[str]) -> list[_Column]:
     """The words that all the names have, from the left, and a star if some names go on."""
-    split = [words_of(stem) or [Word(stem, Kind.UNKNOWN, 0, len(stem))] for stem in stems]
+    split = [words_of(stem) or (Word(stem, Kind.UNKNOWN, 0, len(stem)),) for stem in stems]
     columns, ends = [], [0] * len(stems)
     for words in zip(*split, strict=False):
         gaps = [stem[end : word.start] for stem, end, word in zip(stems, ends, words, strict=True)]
@@ -112,6 +112,7 @@ def _likeness_to_subjects(column: _Column) -> tuple[bool, bool, bool, int, int]:
     marked = all(word.kind is Kind.SUBJECT for word in column.words)
     recurs = len(column.distinct) < len(column.values)
     counts = all(is_count(value) and len(value) < 3 for value in column.distinct)
+    counts |= all(map(is_session_code, column.distinct))
     many = 0 if counts else len(column.distinct)
     return marked, recurs, not counts, many, min(max(map(len, column.distinct)), 3)
 
@@ -124,7 +125,7 @@ def _other_field(column: _Column, subject: _Column, columns: list[_Column], fing
         return "{session}"
     if not fingers or column.follows(subject):
         return "{impression}" if glued else "*"
-    if all(map(names_a_finger, column.words)):
+    if all(map(names_a_finger, column.words)) and at > columns.index(subject):
         return "{finger}"
     if not _is_number(column):
         return "{impression}" if glued else "*"
@@ -132,7 +133,7 @@ def _other_field(column: _Column, subject: _Column, columns: list[_Column], fing
         _is_number(c) or c.field == "{impression}" for c in columns[at + 1 :] if len(c.distinct) > 1
     )
     is_finger = at > columns.index(subject) and (
-        counted_later or is_position(columns[at - 1].values[0])
+        counted_later or any(is_position(c.values[0]) for c in columns[:at])
     )
     return "{finger}" if is_finger else "{impression}"
 

@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from fusion.datasets.names import DATE, date_in
@@ -55,8 +56,8 @@ _EXPRESSIONS = {
     ),
     Kind.REPEAT: rf"(?:rec|record|recording|run|take|trial|rep|imp|impression|scan){_GAP}\d+",
     Kind.SUBJECT: (
-        rf"(?:sub|subj|subject|person|participant|patient|user|volunteer|control|case){_GAP}\d+"
-        r"|sub-[^\W_]+"
+        rf"(?:sub|subj|subject|person|participant|patient|user|volunteer|control|case|healthy"
+        rf"|male|female){_GAP}\d+|sub-[^\W_]+"
     ),
     Kind.FINGER: (
         rf"(?:left|right|[lr])?(?:thumb|index|middle|ring|little|pinky)(?:finger)?|left|right"
@@ -76,7 +77,8 @@ _TIME_AFTER_DATE = re.compile(rf"[-_ ]({_TIME})(?![^\W_])")
 _FINGER_CODE = re.compile(r"(?i)[lr][0-5timrl]?|f(?:0?\d|10)")
 
 
-def words_of(name: str) -> list[Word]:
+@lru_cache(maxsize=4096)
+def words_of(name: str) -> tuple[Word, ...]:
     """Split the name of a file or a folder. A date is one word, and so is ``session_2``.
 
     >>> [word.kind.name for word in words_of("ana_Session-2_2020-01-05_0930_rest")]
@@ -91,7 +93,7 @@ def words_of(name: str) -> list[Word]:
         if kind is Kind.DATE and (time := _TIME_AFTER_DATE.match(name, at)):
             words.append(Word(time[1], Kind.TIME, *time.span(1)))
             at = time.end()
-    return words
+    return tuple(words)
 
 
 def names_a_finger(word: Word) -> bool:

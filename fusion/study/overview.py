@@ -22,6 +22,7 @@ def who_takes_part(plan: Plan) -> Iterator[str]:
             + f", in sessions {first_few(dataset.sessions)}" * bool(dataset.sessions)
             + "."
         )
+        yield from _sessions_used(plan, trait)
         if dataset.skipped:
             file, reason = next(iter(dataset.skipped.items()))
             yield f"  Files skipped: {len(dataset.skipped):,}. For example {file}: {reason}."
@@ -30,10 +31,20 @@ def who_takes_part(plan: Plan) -> Iterator[str]:
             subject = next(entry["subject"] for entry in left_out if entry["reason"] == reason)
             yield f"  Subjects left out: {len(left_out):,}. For example, {subject} {reason}."
     probes = sum(len(plan.probe_names(subject)) for subject in plan.subjects)
-    protocol = plan.protocol
-    sessions = {"enrols": protocol.enrol_sessions, "probes": protocol.probe_sessions}
-    roles = [f" Session {' + '.join(names)} {role}." for role, names in sessions.items() if names]
     yield (
         f"Matching {len(plan.subjects):,} {'virtual ' * plan.virtual}subjects, with an enrolment "
-        f"each and {probes:,} probes.{''.join(roles)}"
+        f"each and {probes:,} probes."
     )
+
+
+def _sessions_used(plan: Plan, trait: str) -> Iterator[str]:
+    enrolling, probing = set(), set()
+    for subject in plan.subjects.values():
+        sources, probes = subject[trait].sources, len(subject[trait].probes)
+        enrolling |= {source.session for source in sources[:-probes]}
+        probing |= {source.session for source in sources[-probes:]}
+    if sessions := plan.datasets[trait].sessions:
+        enrol, probe = (
+            first_few([s for s in sessions if s in used]) for used in (enrolling, probing)
+        )
+        yield f"  Sessions that enrol: {enrol}. Sessions that probe: {probe}."

@@ -8,7 +8,7 @@ from typing import Any
 from fusion.execution import cache, workbench_digest
 
 
-def remembered(compute: Callable[[], Any], *inputs: object) -> Any:
+def cached_metadata(compute: Callable[[], Any], *inputs: object) -> Any:
     """The JSON data that ``compute`` gives, which only ``inputs`` and the readers' code decide."""
     key = cache.key_of(compute.__qualname__, inputs, _code())
     if (entry := cache.load(key)) is None:
