@@ -76,6 +76,10 @@ class Notebook:
             ) from None
         return base.extended(self.defaults)
 
+    @property
+    def parameter_names(self) -> list[str]:
+        return self._model.names_taken()
+
     def checked(self, values: Mapping[str, Any]) -> Checked:
         """The notebook's parameters, with these in place of its defaults."""
         known = {name: value for name, value in self.defaults.items() if value is not ...}
@@ -88,8 +92,15 @@ class Notebook:
         return partial(study.rescore, allow_changed=True)
 
     def was_run_as(self, sources: Iterable[str]) -> bool:
-        """Whether these cells hold this notebook's code and no other, parameters aside."""
-        return _analysis(sources) == _analysis(cell["source"] for cell in self.code_cells)
+        """Whether these cells hold this notebook's code and no other, but for its parameters."""
+        names = self.defaults.keys()
+
+        def analysis(cells: Iterable[str]) -> set[str]:
+            statements = (s for cell in cells if not is_injected(cell) for s in _statements(cell))
+            texts = map(ast.unparse, statements)
+            return {t for t in texts if not (sets_parameters(t) and assignments(t).keys() <= names)}
+
+        return analysis(sources) == analysis(cell["source"] for cell in self.code_cells)
 
 
 def built_ins() -> dict[str, Notebook]:
@@ -169,11 +180,6 @@ def sets_parameters(source: str) -> bool:
 
 def is_injected(source: str) -> bool:
     return source.startswith("# Parameters\n")
-
-
-def _analysis(sources: Iterable[str]) -> set[str]:
-    code = (source for source in sources if not sets_parameters(source))
-    return {ast.dump(statement) for source in code for statement in _statements(source)}
 
 
 def _statements(source: str) -> list[ast.stmt]:

@@ -224,7 +224,11 @@ class Page:
         if self._out is None:
             return
         built_ins = catalogue.built_ins().values()
-        same = next((each.name for each in built_ins if each.was_run_as(self._cells)), None)
+        same = next((each for each in built_ins if each.was_run_as(self._cells)), None)
+        parameters = self.parameters
+        if same:  # Its other cells may set plain values too, which are no parameters.
+            values = parameters.values()
+            parameters = same.checked({n: values[n] for n in same.parameter_names if n in values})
         recorder = recipes.Recorder(self.scores)
         described = {name: recorder.recipe(table) for name, table in self.tables.items()}
         headline = self.headline or next(iter(self.tables.values()), Table([]))
@@ -235,9 +239,9 @@ class Page:
             for name, table in self.tables.items():
                 table.save(stage / manifest.table_stem(name))
             content = {
-                "notebook": same or "",
+                "notebook": same.name if same else "",
                 "own_notebook": same is None,
-                **manifest.describe_inputs(self.parameters),
+                **manifest.describe_inputs(parameters),
                 "scores": {n: manifest.describe_scores(n, s) for n, s in recorder.scores.items()},
                 "recipes": {name: recipe for name, recipe in described.items() if recipe},
                 "warnings": [_without_folders(text, self.parameters) for text in self.warnings],

@@ -87,8 +87,12 @@ class Checked(BaseModel):
         return create_model(cls.__name__, __base__=cls, **declared) if added else cls
 
     @classmethod
+    def names_taken(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = cls.names_taken()
         for name in values:
             if not known:
                 raise InputError(

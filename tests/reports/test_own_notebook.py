@@ -166,3 +166,13 @@ def test_a_rule_that_is_more_than_its_arguments_is_not_recorded():
     for rule in (And(A, B), fusion.Logistic(A, B).fit(crossed(seed=1))):
         table = fusion.evaluate(crossed(), rules=[rule], folds=0, resamples=0).table()
         assert recipes.Recorder({}).recipe(table) is None
+
+
+def test_a_notebook_run_by_hand_counts_as_built_in_only_if_its_parameters_alone_changed():
+    built_in = catalogue.built_in("report")
+    cells = [cell["source"] for cell in built_in.code_cells]
+    assert built_in.was_run_as([cell.replace("folds = 5", "folds = 3") for cell in cells])
+    assert not built_in.was_run_as(
+        [c.replace("own_rules = []", "own_rules = ['or']") for c in cells]
+    )
+    assert not built_in.was_run_as([*cells, "page.say('mine')"])
