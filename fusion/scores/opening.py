@@ -84,8 +84,7 @@ def _any_table(sheet: Sheet, options: Options) -> ScoreFile:
         raise _unrecognised(sheet.path, [sheet], None)
     table = layout.with_guesses(sheet, table, options)
     # Where there is nothing but scores, an empty row is a trial whose captures all failed.
-    has_cells = sheet.has_named_columns or len(table.headings) > 1
-    sheet.keeps_empty_rows = has_cells and set(table.roles) <= {"scores"}
+    sheet.keeps_empty_rows = set(table.roles) <= {"scores"}
     return tabular.read(sheet, table, options)
 
 

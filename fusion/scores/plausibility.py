@@ -22,9 +22,9 @@ _NOT_A_SCORE = re.compile(
 def odd_column_warnings(table: ScoreTable, matcher: str) -> list[str]:
     """A warning if a column of whole numbers looks like anything but a matcher's."""
     values = table.info[matcher].in_own_units(table[matcher])
-    is_long = len(values) >= _FEWEST_VALUES
     if (values[:1000] % 1 > 0).any():
         return []
+    is_long = len(values) >= _FEWEST_VALUES
     if is_long and any(np.array_equal(values, m) for m in (table.is_genuine, ~table.is_genuine)):
         reason = "it repeats the labels"
     elif is_long and values[0] in (0, 1) and (np.diff(values) == 1).all():
@@ -95,10 +95,12 @@ def _subjects_with_only(table: ScoreTable, rows: NDArray[np.bool_]) -> list[str]
     is_constant, size = np.zeros(len(table.subjects), dtype=bool), len(table.subjects)
     explained = np.zeros(rows.sum(), dtype=bool)
     for codes in (table.reference_codes, table.probe_codes):
-        trials = np.bincount(codes, minlength=size)
-        has_only = (np.bincount(codes[rows], minlength=size) == trials) & (
-            trials >= _FEWEST_REPEATS
-        )
+        # One trial with another score clears a subject, and a sample of the trials clears most.
+        counts = np.bincount(codes[rows], minlength=size)
+        has_only = counts >= _FEWEST_REPEATS
+        for step in (101, 1):
+            if has_only.any():
+                has_only[codes[::step][~rows[::step]]] = False
         is_constant |= has_only
         explained |= has_only[codes[rows]]
     return (

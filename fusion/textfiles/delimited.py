@@ -35,7 +35,7 @@ class TextSheet(Sheet):
 
     def blocks(self, start: int, width: int, delimiter: str, comments: bool) -> Iterator[Block]:
         line = start
-        for text in _with_closed_quotes(self._text_from(start, comments)):
+        for text in _with_closed_quotes(self._text_from(start, comments, width)):
             count = text.count(b"\n")
             if delimiter == " ":
                 text = _single_spaced(text)
@@ -65,12 +65,14 @@ class TextSheet(Sheet):
         lines = (line for block in blocks for line in io.BytesIO(block))
         return [line.decode().rstrip("\n") for line in islice(lines, HEAD_LINES)]
 
-    def _text_from(self, start: int, comments: bool) -> Iterator[bytes]:
+    def _text_from(self, start: int, comments: bool, width: int) -> Iterator[bytes]:
         skip = start - 1
         for text in utf8_blocks(self.path, self._encoding):
             if skip:
                 *skipped, text = text.split(b"\n", skip)
                 skip -= len(skipped)
+            if self.keeps_empty_rows and width == 1:
+                text = re.sub(rb"(?m)^[ \t]*\n", b"nan\n", text)
             if comments and b"#" in text:
                 text = re.sub(rb"(?m)^[ \t]*#.*", b"", text)
             if text:

@@ -80,7 +80,7 @@ class Sheet(ABC):
     is_for_spreadsheets = True
     #: Whether a row may leave out its last cells, which then count as empty.
     allows_short_rows = False
-    #: Whether a row of empty cells counts. An empty line of text never does.
+    #: Whether a row of empty cells counts. An empty line is one only in a lone column.
     keeps_empty_rows = False
     #: Whether the first row is known to be a header.
     has_named_columns = False
@@ -119,7 +119,7 @@ class Sheet(ABC):
         filled = (
             (line, cells)
             for line, cells in rows
-            if "".join(cells).strip(PADDING) or (self.keeps_empty_rows and len(cells) > 1)
+            if "".join(cells).strip(PADDING) or (self.keeps_empty_rows and len(cells) >= width)
         )
         while batch := list(islice(filled, _ROWS_AT_ONCE)):
             for line, cells in batch:

@@ -168,7 +168,9 @@ def test_columns_that_are_no_scores_are_pointed_out(save):
 
 
 def test_a_row_whose_captures_all_failed_keeps_its_place(save):
-    for source in (save("a,b\n1,2\n,\n\n3,4\n"), pd.DataFrame({"a": [1, None, 3]})):
+    texts = "a,b\n1,2\n,\n\n3,4\n", "a,b\n1,\n,\n3,\n", "a\n1\n\n3\n"
+    paths = [save(text, f"{at}.csv") for at, text in enumerate(texts)]
+    for source in (*paths, pd.DataFrame({"a": [1, None, 3]})):
         np.testing.assert_array_equal(read_unlabelled(source)[0]["a"], [1, np.nan, 3])
 
 

@@ -130,7 +130,7 @@ def _is_header(row: Row, below: Sequence[Row]) -> bool:
         is_label = is_class_word(cell) and all(map(is_class_word, cells))
         if cell and (is_number(cell) or cell in cells or is_label):
             return False
-    return bool(below) and not _is_like_those_below(row, below)
+    return not _is_like_those_below(row, below)
 
 
 def _commented_header(sheet: Sheet, wanted: Mapping[str, Sequence[str]]) -> Row | None:
@@ -161,7 +161,9 @@ def _rows(sheet: Sheet) -> list[Row]:
     has_decimal_commas = all(map(is_number, with_commas)) and any(row.cells[1:] for row in spaced)
     for delimiter in "\t;|" if has_decimal_commas else "\t;|,":
         rows = split(delimiter)
-        if sum(len(row.cells) > 1 for row in rows) > len(rows) / 2:
+        # A row of one cell and then empty ones has the delimiter too.
+        open_ended = {row.line for row in spaced if row.cells[-1].endswith(delimiter)}
+        if sum(len(row.cells) > 1 or row.line in open_ended for row in rows) > len(rows) / 2:
             return rows
     return spaced
 
