@@ -27,6 +27,8 @@ def label_column(heading: str) -> str | None:
     >>> label_column("Probe Subject"), label_column("face")
     ('probe_subject', None)
     """
+    if heading.lstrip("-")[:1].isdigit():
+        return None  # The search for a header passes every score in a wide file's first rows.
     key = header_key(heading)
     return _LABELS.get(key.replace("_", "")) if key[:1].isalpha() else None
 

@@ -9,7 +9,7 @@ from fusion.scores.formats import common
 from fusion.scores.formats.common import Options, ScoreFile, warn
 from fusion.scores.labels import classes_of
 from fusion.scores.names import label_column
-from fusion.textfiles import Row, Sheet
+from fusion.textfiles import Row, Sheet, header_key
 
 _HEADINGS = (
     re.compile(r"(genuine|mated|target)s?(_scores?)?"),
@@ -30,7 +30,8 @@ def find(sheet: Sheet) -> Row | None:
 
 def _positions(row: Row) -> list[int]:
     """Where the genuine and the impostor scores are, if there is one column of each."""
-    found = [[at for at, key in enumerate(row.keys) if side.fullmatch(key)] for side in _HEADINGS]
+    keys = {at: header_key(cell) for at, cell in enumerate(row.cells) if cell[:1].isalpha()}
+    found = [[at for at, key in keys.items() if side.fullmatch(key)] for side in _HEADINGS]
     return [places[0] for places in found] if all(len(places) == 1 for places in found) else []
 
 
