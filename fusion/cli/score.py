@@ -13,7 +13,7 @@ _WITH_A_STUDY = {"ecg", "fingerprints", "ecg_matchers", "nbis_backend", "workers
 
 @click.command()
 @study_options
-@click.option("--study", metavar="FILE", help="Score a study file again, or the reference study.")
+@click.option("--study", metavar="FILE", help="Score a study file again, or a shipped study.")
 @click.option("--out", required=True, metavar="FILE", help="The table: .csv, .csv.gz or .parquet.")
 def score(out: str, study: str | None, **options: Any) -> None:
     """Match recordings and images into a score table.
@@ -21,7 +21,7 @@ def score(out: str, study: str | None, **options: Any) -> None:
     A study file, written beside the table, records how the scores were made. With no data, the
     synthetic cohort is scored.
     """
-    from fusion.scores import read_scores, study_path, write_scores
+    from fusion.scores import read_scores, shipped_studies, study_path, write_scores
     from fusion.study import Protocol, rescore, score_study
 
     chosen = given(options)
@@ -33,7 +33,7 @@ def score(out: str, study: str | None, **options: Any) -> None:
         flag = "--" + fixed[0].replace("_", "-")
         raise InputError(f"The study file already fixes {flag}. Drop that option, or --study.")
     else:
-        table = rescore(read_scores(study) if study == "reference" else study, **chosen)
+        table = rescore(read_scores(study) if study in shipped_studies() else study, **chosen)
     verb = "Replaced" if Path(out).exists() else "Wrote"
     write_scores(table, out)
 
