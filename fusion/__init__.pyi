@@ -15,6 +15,7 @@ from .plots import plot_det as plot_det
 from .rules import And as And
 from .rules import BehaviourKnowledgeSpace as BehaviourKnowledgeSpace
 from .rules import Cascade as Cascade
+from .rules import Costs as Costs
 from .rules import Curve as Curve
 from .rules import CustomRule as CustomRule
 from .rules import Hierarchy as Hierarchy

@@ -2,12 +2,15 @@ import json
 import sys
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fusion.cli.options import given, reading_options, take_reading_options
 from fusion.errors import InputError
+
+if TYPE_CHECKING:
+    from fusion.scores import Scores
 
 
 @click.command()
@@ -19,8 +22,8 @@ from fusion.errors import InputError
     "rules",
     multiple=True,
     metavar="KIND",
-    help="single, methods, and, or, cascade, vote, weighted_vote, bks, sum or logistic; "
-    "repeatable. [default: all that suit]",
+    help="single, methods, and, or, cascade, vote, weighted_vote, bks, sum, logistic or "
+    "likelihood_ratio; repeatable. [default: all that suit]",
 )
 @click.option("--tries", type=int, help="Also evaluate with up to this many attempts.")
 @click.option("--steps", type=int, help="Try only this many values of each threshold.")
@@ -47,12 +50,36 @@ from fusion.errors import InputError
 )
 @click.option("--folds", type=int, help="Folds of subjects to hold out; 0 for none. [default: 5]")
 @click.option("--resamples", type=int, help="Bootstrap size; 0 for none. [default: 1000]")
-@click.option("--pairings", type=int, help="Re-pairings. [default: 20 for virtual subjects]")
+@click.option(
+    "--all-pairings",
+    is_flag=True,
+    help="Fuse independent traits over every pairing: those of one table, or a FILE for each. "
+    "[default: for virtual subjects]",
+)
+@click.option("--pairings", type=int, help="Count the table as it is, and re-pair it this often.")
 @click.option("--seed", type=int, help="For folds, resamples and pairings. [default: 0]")
-@click.option("--max-far", type=float, help="Find the fastest system within this FAR (a fraction),")
+@click.option("--max-far", type=float, help="Recommend a setting within this FAR (a fraction),")
 @click.option("--max-frr", type=float, help="this FRR,")
-@click.option("--max-spoof", type=float, help="and, if given, this spoof accept rate.")
-@click.option("--spoofed", metavar="TRAIT", help="What --max-spoof limits. [default: each trait]")
+@click.option("--max-seconds", type=float, help="this mean time for genuine users,")
+@click.option(
+    "--max-spoof",
+    multiple=True,
+    metavar="[TRAIT=]RATE",
+    help="and this spoof accept rate; repeatable.",
+)
+@click.option(
+    "--spoofed",
+    metavar="TRAIT",
+    help="The copied trait or the attack that --max-spoof and the a-DCF are about. [default: all]",
+)
+@click.option(
+    "--priors",
+    type=float,
+    nargs=3,
+    help="For the a-DCF, the shares of genuine users, impostors and attackers. "
+    "[default: 0.9405 0.0095 0.05]",
+)
+@click.option("--costs", type=float, nargs=3, help="Their errors' costs. [default: 1 10 10]")
 @click.option("--table", "shown", multiple=True, help="Print this table; repeatable.")
 @click.option("--tables", "folder", metavar="DIR", help="Save every table: CSV, Markdown, LaTeX.")
 @click.option("--json", "as_data", is_flag=True, help="Print one JSON object.")
@@ -61,43 +88,48 @@ def evaluate(
 ) -> None:
     """Sweep fusion rules over score files, and compare them.
 
-    FILE is a score table, a bob file, a score matrix, one of a pair of pyeer files, or the word
-    "reference". Several files become several matchers.
+    FILE is a score table, a bob file, a score matrix, one of a pair of pyeer files, or the name
+    of a shipped study, such as "reference". Several files become several matchers.
     """
     import fusion
     from fusion.errors import unknown_name
-    from fusion.evaluation.held_out import read_development
-    from fusion.tables.as_json import as_json, point_as_json
-    from fusion.tables.query import fastest_within
+    from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
+    from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
     from fusion.tables.results import TABLES
     from fusion.tables.summary import summary
 
     options = given(flags)
-    limits = _take_limits(options)
+    attack = options.pop("spoofed", None)
+    limits = _take_limits(options, attack)
+    prices = {name: options.pop(name) for name in ("priors", "costs") if name in options}
+    if prices or attack:
+        options["costs"] = fusion.Costs(**prices, attack=attack)
     if unknown := [name for name in shown if name not in TABLES]:
         raise unknown_name("table", unknown[0], TABLES)
-    reading = take_reading_options(options)
-    scores = fusion.read_scores(*files, **reading)
-    if others := options.pop("development", None):
-        alike = {key: reading[key] for key in reading.keys() - {"genuine", "impostor"}}
-        options["development"] = read_development(others, scores, alike)
-    scores = scores.with_traits(dict(options.pop("traits", ())))
-    scores = scores.with_capture_seconds(dict(options.pop("capture_seconds", ())))
-    scores = scores.with_matchers(*options.pop("matchers", scores.matchers))
+    scores = _take_scores(files, options)
 
     result = fusion.evaluate(scores, progress=sys.stderr.isatty(), **options)
-    answer = fastest_within(result, **limits) if limits else None
+    advice = result.recommend(**limits) if limits else None
+    fastest = None
+    if {"far", "frr"} <= limits.keys() and "seconds" not in limits:
+        fastest = fastest_within(result, **{"spoof": None, **limits})
     if folder:
-        for name in TABLES:
-            if table := result.table(name):
+        tables = {name: result.table(name) for name in TABLES}
+        tables |= {"recommendation": recommendation_table(advice)} if advice else {}
+        for name, table in tables.items():
+            if table:
                 table.save(Path(folder, name))
     if as_data:
-        extra = {"fastest": point_as_json(answer.point)} if answer else {}
-        click.echo(json.dumps(as_json(result) | extra, indent=2, allow_nan=False))
+        data = as_json(result)
+        data |= {"recommendation": recommendation_as_json(advice)} if advice else {}
+        data |= {"fastest": point_as_json(fastest.point)} if fastest else {}
+        click.echo(json.dumps(data, indent=2, allow_nan=False))
         return
-    for paragraph in [*summary(result), *([answer.sentence] if answer else [])]:
+    answers = [recommendation_text(advice)] if advice else []
+    answers += [f"Without a margin for new people: {fastest.sentence}"] if fastest else []
+    for paragraph in [*answers, *summary(result)]:
         _say(paragraph)
-    for name in shown or ["systems"]:
+    for name in shown or ["systems", *["attacks"] * bool(prices)]:
         table = result.table(name)
         click.echo(f"{table.to_text()}\n" if table else f"These scores give no {name} table.\n")
         _say(table.caption)
@@ -109,14 +141,37 @@ def _say(paragraph: str) -> None:
     click.echo(textwrap.fill(paragraph, width=100) + "\n")
 
 
-def _take_limits(options: dict[str, Any]) -> dict[str, Any]:
-    far, frr, spoof, trait = (
-        options.pop(name, None) for name in ("max_far", "max_frr", "max_spoof", "spoofed")
+def _take_scores(files: tuple[str, ...], options: dict[str, Any]) -> "Scores":
+    from fusion.evaluation import read_to_evaluate
+
+    paired = options.pop("all_pairings", False)
+    if paired and "pairings" in options:
+        raise InputError("Give either --all-pairings or --pairings, which counts one at a time.")
+    scores, development = read_to_evaluate(
+        files,
+        take_reading_options(options),
+        development=options.pop("development", ()),
+        paired=paired,
+        matchers=options.pop("matchers", ()),
+        traits=dict(options.pop("traits", ())),
+        capture_seconds=dict(options.pop("capture_seconds", ())),
     )
-    if (far, frr, spoof, trait) == (None,) * 4:
-        return {}
-    if far is None or frr is None:
-        raise InputError("To find the fastest system, give both --max-far and --max-frr.")
-    if trait and spoof is None:
-        raise InputError("--spoofed says what --max-spoof limits. Give that too.")
-    return {"far": far, "frr": frr, "spoof": {trait: spoof} if trait else spoof}
+    options["development"] = development
+    return scores
+
+
+def _take_limits(options: dict[str, Any], attack: str | None) -> dict[str, Any]:
+    names = ("far", "frr", "seconds")
+    limits = {name: options.pop(f"max_{name}") for name in names if f"max_{name}" in options}
+    spoof = {}
+    for text in options.pop("max_spoof", ()):
+        name, _, rate = text.rpartition("=")
+        try:
+            spoof[name or attack] = float(rate)
+        except ValueError:
+            raise InputError(
+                f"--max-spoof is {text!r}. Give a fraction, as 0.1 or as fingerprint=0.1."
+            ) from None
+    if None in spoof and len(spoof) > 1:
+        raise InputError("Give --max-spoof once for every attack, or name the trait each time.")
+    return limits | ({"spoof": spoof.get(None, spoof)} if spoof else {})

@@ -1,6 +1,27 @@
-"""Many rules on one score table: held-out errors, intervals, re-pairings and tables."""
+"""Many rules on one set of scores: held-out errors, intervals, comparisons and the verdict."""
 
-from fusion.evaluation.result import Evaluation, System
-from fusion.evaluation.run import evaluate
+from fusion.evaluation.comparisons import Difference, Gain
+from fusion.evaluation.held_out import HeldOut
+from fusion.evaluation.inputs import prepared, read_development, read_to_evaluate
+from fusion.evaluation.recommendation import Recommendation
+from fusion.evaluation.result import Evaluation
+from fusion.evaluation.run import check_options, counted_by_default, evaluate
+from fusion.evaluation.splits import split_by_subject
+from fusion.evaluation.system import System, lowest_eer
 
-__all__ = ["Evaluation", "System", "evaluate"]
+__all__ = [
+    "Difference",
+    "Evaluation",
+    "Gain",
+    "HeldOut",
+    "Recommendation",
+    "System",
+    "check_options",
+    "counted_by_default",
+    "evaluate",
+    "lowest_eer",
+    "prepared",
+    "read_development",
+    "read_to_evaluate",
+    "split_by_subject",
+]

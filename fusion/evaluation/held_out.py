@@ -1,83 +1,121 @@
-"""Thresholds chosen on some subjects, with errors counted on others."""
+"""Thresholds chosen on some people, with errors counted on others."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fusion.errors import InputError
-from fusion.files import PathLike
-from fusion.rules import OperatingPoint, Rule, Tries
-from fusion.rules.fitted import deal
-from fusion.scores import ScoreTable, read_scores
+from fusion.evaluation.bootstrap import Bootstrap, Draws
+from fusion.evaluation.splits import Splits
+from fusion.evaluation.tuning import Tuned
+from fusion.metrics.bootstrap import TAIL, Interval
+from fusion.metrics.errors import Floats
+from fusion.rules import GENUINE, IMPOSTOR, ErrorRates, Group, Objective, Rule, trials_of
+from fusion.scores import Scores
 
-Split = tuple[ScoreTable, ScoreTable]
-"""The trials that choose the thresholds, and those that they are applied to."""
+TIE_BREAK = 1e-4
 
 
-class HeldOut(NamedTuple):
+class _Rates(NamedTuple):
     far: float
     frr: float
+
+
+class HeldOut(_Rates):
+    """The errors of thresholds that were chosen on other people. It unpacks as (FAR, FRR).
+
+    Attributes
+    ----------
+    far, frr, hter : float
+        The rates, and their mean.
+    far_interval, frr_interval, hter_interval : Interval or None
+        Their 95% intervals, if people were resampled.
+    """
+
+    far_interval: Interval | None = None
+    frr_interval: Interval | None = None
+    hter_interval: Interval | None = None
 
     @property
     def hter(self) -> float:
         return (self.far + self.frr) / 2
 
 
-def split_by_subject(scores: ScoreTable, *, folds: int, seed: int) -> list[Split]:
-    """Hold out each pair of folds in turn, so that every trial is counted exactly once."""
-    folds = min(folds, len(scores.subjects))
-    too_few = InputError("Held-out thresholds need more subjects, with both kinds of trial.")
-    if folds < 3:
-        raise too_few
-    fold = deal(len(scores.subjects), folds=folds, seed=seed)
-    first, second = fold[scores.reference_codes], fold[scores.probe_codes]
-    # A trial within one fold goes with that fold and the next.
-    second = np.where(first == second, (first + 1) % folds, second)
-    counted_in = np.minimum(first, second) * folds + np.maximum(first, second)
-    splits = []
-    for pair in np.flatnonzero(np.bincount(counted_in)):
-        free = ~np.isin(fold, divmod(pair, folds))
-        outside = free[scores.reference_codes] & free[scores.probe_codes]
-        if not (outside & scores.is_genuine).any() or not (outside & scores.is_impostor).any():
-            raise too_few
-        splits.append((scores.select(outside), scores.select(counted_in == pair)))
-    return splits
+def balanced_error(rate: ErrorRates) -> Floats:
+    """The larger of FAR and FRR, then their sum, then the FAR, as for the best single setting."""
+    far, frr = rate(IMPOSTOR), rate(GENUINE)
+    return np.maximum(far, frr) + TIE_BREAK * (far + frr + TIE_BREAK * far)
 
 
-def held_out(rule: Rule, splits: Iterable[Split], *, steps: int | None) -> HeldOut:
-    """Apply each development set's best single setting to its evaluation set; pool the errors."""
-    wrong, trials = np.zeros(2), np.zeros(2)
-    for development, evaluation in splits:
-        best = rule.sweep(development, steps=steps).best
-        accepted = best.rule.decide(evaluation, _with_margins(best))
-        impostor, genuine = accepted[evaluation.is_impostor], accepted[evaluation.is_genuine]
-        wrong += impostor.sum(), (~genuine).sum()
-        trials += impostor.size, genuine.size
-    return HeldOut(*(wrong / trials).tolist())
+def half_total_error(rate: ErrorRates) -> Floats:
+    return (rate(IMPOSTOR) + rate(GENUINE)) / 2
 
 
-def _with_margins(point: OperatingPoint) -> dict[str, float]:
-    """Lower each threshold halfway to the nearest impostor it keeps out.
+class CrossValidation:
+    """Each training set's choice of thresholds, applied to its test set."""
 
-    A sweep leaves thresholds exactly on genuine scores, with no room for the next genuine user.
+    def __init__(
+        self, rule: Rule, scores: Scores, tuned: Tuned, splits: Splits, bootstrap: Bootstrap
+    ) -> None:
+        self._rule, self._scores, self.tuned = rule, scores, tuned
+        self._splits, self._bootstrap = splits, bootstrap
+        self._pooled: dict[Group, tuple[Floats, Floats]] = {}
+        self._by_split: dict[Group, Floats] = {}
+
+    def _draws(self, group: Group) -> tuple[Floats, Floats]:
+        if group not in self._pooled:
+            rule, settings = self._rule, self.tuned.settings
+            tests = {
+                trials.table: self._splits.test_sets(trials)
+                for trials in trials_of(self._scores, group, rule.matchers)
+            }
+            draws: Draws = self._bootstrap.error_rates(rule, self._scores, group, settings, tests)
+            self._pooled[group] = draws.pooled()
+            self._by_split[group] = draws.seen[:, 0] * draws.sizes / draws.sizes.mean()
+        return self._pooled[group]
+
+    def rate(self, group: Group) -> float:
+        return float(self._draws(group)[0][0])
+
+    def interval(self, objective: Objective) -> Interval | None:
+        if not self._bootstrap.resamples:
+            return None
+        seen, cautious = (objective(lambda g, at=at: self._draws(g)[at]) for at in (0, 1))  # type: ignore[misc]
+        return limits(seen[1:], cautious[1:], around=seen[0])
+
+    def by_split(self, group: Group) -> Floats:
+        """Each test set's error rate, scaled by its size so that their mean is the pooled rate."""
+        self._draws(group)
+        return self._by_split[group]
+
+    @cached_property
+    def held_out(self) -> HeldOut:
+        found = HeldOut(self.rate(IMPOSTOR), self.rate(GENUINE))
+        found.far_interval = self.interval(lambda rate: rate(IMPOSTOR))
+        found.frr_interval = self.interval(lambda rate: rate(GENUINE))
+        found.hter_interval = self.interval(half_total_error)
+        return found
+
+
+def optimism(candidates: Sequence[CrossValidation], measure: Objective) -> float:
+    """How much worse a choice does on its test set than on its training set, on average.
+
+    Of several rules, each training set picks its best, so that the picking is paid for too.
     """
-    rule = point.rule.rule if isinstance(point.rule, Tries) else point.rule
-    thresholds, scores = dict(point.thresholds), point.scores
-    rejected = scores.is_impostor & ~rule.decide(scores, thresholds)
-    for name, column in rule.compared_with(scores).items():
-        if name in rule.fixed_thresholds() or not np.isfinite(thresholds[name]):
-            continue
-        kept_out = rejected & rule.decide(scores, {**thresholds, name: -np.inf})
-        nearest = np.fmax.reduce(column[kept_out], initial=-np.inf)
-        if nearest < (middle := (nearest + thresholds[name]) / 2):
-            thresholds[name] = middle
-    return thresholds
+    if not candidates:
+        return 0.0
+    trained = np.array([measure(each.tuned.rates) for each in candidates])
+    picked = np.argmin([each.tuned.costs for each in candidates], axis=0)
+    splits = np.arange(picked.size)
+
+    def tested(group: Group) -> Floats:
+        return np.array([each.by_split(group) for each in candidates])[picked, splits].mean()
+
+    return max(0.0, float(measure(tested) - trained[picked, splits].mean()))
 
 
-def read_development(
-    paths: Sequence[PathLike], scores: ScoreTable, options: Mapping[str, Any]
-) -> ScoreTable:
-    """Read development scores. A lone matcher, named after its file, takes the other's name."""
-    lone = {"names": scores.matchers} if len(scores.matchers) == 1 else {}
-    return read_scores(*paths, **{**lone, **options})
+def limits(optimistic: Floats, cautious: Floats, *, around: float) -> Interval:
+    """The 95% interval between two sets of draws, which always holds the estimate."""
+    low, high = np.quantile(optimistic, TAIL), np.quantile(cautious, 1 - TAIL)
+    return Interval(float(min(low, around)), float(max(high, around)))

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from fusion.errors import InputError
-from fusion.scores import ScoreTable
+from fusion.scores import Scores, ScoreTable
 
 
-def repairings(scores: ScoreTable, *, count: int, seed: int) -> Iterator[ScoreTable]:
+def repairings(scores: Scores, *, count: int, seed: int) -> Iterator[ScoreTable]:
     """Tables in which each trait but the first has changed hands at random.
 
     A trait only moves between subjects with equally many probes, so that no trial is lost.
     """
+    if not isinstance(scores, ScoreTable):
+        raise InputError("All pairings hold every re-pairing already.")
     traits = list(dict.fromkeys(info.trait for info in scores.info.values()))
     if len(traits) < 2 or scores.is_attack.any():
         raise InputError("Re-pairing needs two or more traits, and no attack rows.")

@@ -1,107 +1,23 @@
-"""The outcome of an evaluation: systems, and comparisons between them."""
+"""The outcome of an evaluation: systems, and the answers that compare them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation.held_out import HeldOut
+from fusion.evaluation import comparisons
+from fusion.evaluation.comparisons import Difference, Gain
+from fusion.evaluation.recommendation import Recommendation, recommend
+from fusion.evaluation.system import System, best_of, competing
+from fusion.evaluation.validation import Validation
 from fusion.metrics import cmc
-from fusion.metrics.bootstrap import Band, ErrorUnits, Interval, Resampled, unseen_limit
 from fusion.metrics.errors import Floats
-from fusion.rules import (
-    And,
-    Cascade,
-    OperatingPoint,
-    Or,
-    Rule,
-    ScoreLevelRule,
-    Single,
-    SweptCurve,
-)
-from fusion.scores import ScoreTable
-from fusion.tables.table import Table
+from fusion.rules import Limits, OperatingPoint, Rule, has_real_attacks
+from fusion.scores import AllPairings, Scores, tables_of
 
-BAND_FARS = np.r_[np.geomspace(1e-7, 0.5, 110), np.linspace(0.55, 0.95, 9)]
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    """One rule on one score table. What the scores do not allow is None.
-
-    Attributes
-    ----------
-    held_out
-        The errors of thresholds chosen on other subjects.
-    pairings
-        The hull EER under each re-pairing of the virtual subjects.
-    """
-
-    curve: SweptCurve
-    held_out: HeldOut | None
-    pairings: Floats | None
-    resampled: Resampled | None = field(repr=False)
-    units: ErrorUnits = field(repr=False)
-
-    @property
-    def rule(self) -> Rule:
-        return self.curve.rule
-
-    @property
-    def label(self) -> str:
-        return self.curve.label
-
-    @property
-    def title(self) -> str:
-        """The label, with a mark on a closed-set system."""
-        return self.label + " (closed-set)" * self.is_closed_set
-
-    @property
-    def eer(self) -> float:
-        return self.curve.eer
-
-    @property
-    def interval(self) -> Interval | None:
-        """The 95% interval of the hull EER."""
-        if not self.resampled:
-            return None
-        return self.resampled.eer if self.eer else Interval(0.0, self.zero_bound)
-
-    @property
-    def band(self) -> Band | None:
-        """The 95% limits of the FRR along the curve."""
-        return self.resampled.band(BAND_FARS) if self.resampled else None
-
-    @property
-    def zero_bound(self) -> float:
-        """The 95% upper bound on an EER of which no error was seen."""
-        return unseen_limit(min(self.units))
-
-    @property
-    def is_fusion(self) -> bool:
-        return len(self.rule.matchers) > 1
-
-    @property
-    def is_closed_set(self) -> bool:
-        return any(self.curve.scores.info[matcher].closed_set for matcher in self.rule.matchers)
-
-    @property
-    def is_score_level(self) -> bool:
-        return isinstance(self.rule, ScoreLevelRule)
-
-
-class Difference(NamedTuple):
-    """One system's hull EER less another's, with its paired 95% interval."""
-
-    eer: float
-    interval: Interval
-
-    @property
-    def significant(self) -> bool:
-        return self.interval.low > 0 or self.interval.high < 0
+if TYPE_CHECKING:
+    from fusion.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,20 +26,39 @@ class Evaluation:
 
     Attributes
     ----------
-    notes
-        Which analyses these scores did not allow, and why.
+    scores : ScoreTable or AllPairings
+        The scores, as they were given.
+    systems : list of System
+        One for each rule.
+    notes : list of str
+        What a reader must know of the scores, and which analyses they did not allow.
+    options : dict
+        The keyword arguments that it was made with.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> scores = fusion.read_scores("reference").with_matchers("fingerprint", "ecg_svm")
+    >>> fusion.evaluate(scores, rules=["single", "or", "cascade"]).best_fusion.label
+    'cascade ecg_svm → fingerprint'
     """
 
-    scores: ScoreTable
+    scores: Scores
     systems: list[System]
     notes: list[str]
-    given: Any = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any]
+    _asked: Mapping[Rule, System]
+    _validation: Validation
 
     def __repr__(self) -> str:
-        return f"<Evaluation of {len(self.systems)} systems on {len(self.scores):,} trials>"
+        counted = self.counted
+        trials = "all pairings" if isinstance(counted, AllPairings) else f"{len(counted):,} trials"
+        return f"<Evaluation of {len(self.systems)} systems on {trials}>"
 
     def __getitem__(self, system: str | Rule | System) -> System:
+        for rule, each in self._asked.items():
+            if any(system is known for known in (rule, each, each.rule)):
+                return each
         label = system if isinstance(system, str) else system.label
         by_label = {each.label: each for each in self.systems}
         if label not in by_label:
@@ -131,27 +66,69 @@ class Evaluation:
         return by_label[label]
 
     @property
-    def best_single(self) -> System | None:
-        return lowest_eer([system for system in self.systems if not system.is_fusion])
+    def counted(self) -> Scores:
+        """What the rules were counted on: the scores, or all their pairings."""
+        return self._validation.scores
 
     @property
+    def ranked_by(self) -> str:
+        """ "adcf" where the scores have attack rows, and "eer" otherwise."""
+        return "adcf" if has_real_attacks(self.counted) else "eer"
+
+    def figure_of_merit(self, system: System) -> float:
+        """The least a-DCF or the hull EER, whichever the systems are ranked by."""
+        least = system.min_adcf if self.ranked_by == "adcf" else None
+        return least.cost if least else system.eer
+
+    @cached_property
+    def best_single(self) -> System | None:
+        """The matcher that is best alone."""
+        return best_of([s for s in self.systems if not s.is_fusion], self.figure_of_merit)
+
+    @cached_property
     def best_fusion(self) -> System | None:
-        """The decision-level rule with the lowest hull EER."""
-        return lowest_eer([s for s in self.systems if s.is_fusion and not s.is_score_level])
+        """The best decision-level rule."""
+        return best_of(self._decision_level, self.figure_of_merit)
+
+    @property
+    def _decision_level(self) -> list[System]:
+        return competing([s for s in self.systems if s.is_fusion and not s.is_score_level])
+
+    @cached_property
+    def gain(self) -> Gain | None:
+        """What the best fusion gains over the best single matcher, and whether that is real."""
+        return self.gain_of(self.best_fusion) if self.best_fusion else None
+
+    def gain_of(self, system: str | Rule | System) -> Gain | None:
+        """What one system gains over the best single matcher, or None if none was evaluated."""
+        if self.best_single is None:
+            return None
+        chosen = self[system]
+        rivals = list(dict.fromkeys([chosen, *self._decision_level]))
+        compare = comparisons.gain_in_adcf if self.ranked_by == "adcf" else comparisons.gain_in_eer
+        return compare(chosen, self.best_single, rivals, self._validation)
 
     @cached_property
     def cmc(self) -> dict[str, Floats]:
         """Each matcher's identification rate by rank, if every probe met every reference."""
         try:
-            return {matcher: cmc(self.scores, matcher) for matcher in self.scores.matchers}
+            return {m: cmc(table, m) for table in tables_of(self.scores) for m in table.matchers}
         except InputError:
             return {}
 
-    def table(self, name: str = "systems") -> Table:
-        """One table of results, which can be written as CSV, Markdown or LaTeX.
+    def table(self, name: str = "systems") -> "Table":
+        """One table of results.
 
-        The names are "systems", "settings", "costs", "mixtures", "differences", "pairings",
-        "matchers", "own_decisions" and "subjects". One that the scores do not allow is empty.
+        Parameters
+        ----------
+        name
+            "systems", "held_out", "settings", "costs", "attacks", "mixtures", "differences",
+            "pairings", "matchers", "failures", "own_decisions" or "subjects".
+
+        Returns
+        -------
+        Table
+            It can be written as CSV, Markdown or LaTeX, and is empty if the scores do not allow it.
         """
         from fusion.tables.results import TABLES
 
@@ -165,48 +142,83 @@ class Evaluation:
         return self.table()._repr_html_()
 
     def difference(self, first: str | Rule | System, second: str | Rule | System) -> Difference:
-        """The hull EER of ``first`` less that of ``second``, on the same resamples."""
+        """Compare two systems on the same resamples.
+
+        Parameters
+        ----------
+        first, second
+            Systems, or their labels or rules.
+
+        Returns
+        -------
+        Difference
+            The hull EER of ``first`` less that of ``second``, with its interval.
+        """
         a, b = self[first], self[second]
         if not a.resampled or not b.resampled:
             raise InputError("A paired interval needs subject names, and resamples above 0.")
-        low, high = a.resampled.minus(b.resampled)
-        low = max(low, 0.0) if _can_imitate(b, a) else low
-        high = min(high, 0.0) if _can_imitate(a, b) else high
-        return Difference(a.eer - b.eer, Interval(low, high))
+        return comparisons.difference(a, b)
+
+    def recommend(
+        self,
+        *,
+        far: float | None = None,
+        frr: float | None = None,
+        seconds: float | None = None,
+        spoof: float | Mapping[str, float] | None = None,
+    ) -> Recommendation:
+        """Choose the rule, order and thresholds, with enough margin for new people.
+
+        Whichever of FAR and FRR has no limit is made as low as the others allow. With limits on
+        both, each rule takes its safest setting, and the quickest of those that hold wins.
+
+        Parameters
+        ----------
+        far, frr
+            The highest rates allowed, as fractions.
+        seconds
+            The longest mean time to a decision for genuine users.
+        spoof
+            The highest spoof accept rate: for every attack, or by name, as {"fingerprint": 0.1}.
+
+        Returns
+        -------
+        Recommendation
+            Check ``supported``: if it is false, the setting is only the nearest one.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> scores = fusion.read_scores("reference").with_matchers("fingerprint", "ecg_svm")
+        >>> result = fusion.evaluate(scores, rules=["single", "and", "cascade"])
+        >>> found = result.recommend(far=0.01, spoof={"fingerprint": 0.1})
+        >>> found.supported, found.point.spoof["fingerprint"] < 0.1
+        (True, True)
+        """
+        limits = Limits(far=far, frr=frr, seconds=seconds, spoof=spoof)
+        return recommend([s.rule for s in competing(self.systems)], self._validation, limits)
 
     def fastest(
         self, *, far: float, frr: float, spoof: float | Mapping[str, float] | None = None
     ) -> OperatingPoint | None:
-        """Of all systems' settings within the limits, the quickest for genuine users, or None."""
-        found = (system.curve.fastest(far=far, frr=frr, spoof=spoof) for system in self.systems)
+        """The quickest setting of any system that meets the limits on these very trials.
+
+        It has no margin, so it will often break a limit on new people: see :meth:`recommend`.
+        A closed-set system is returned only if no other meets the limits.
+
+        Parameters
+        ----------
+        far, frr, spoof
+            As for :meth:`recommend`.
+
+        Returns
+        -------
+        OperatingPoint or None
+        """
+        found = {s: s.curve.fastest(far=far, frr=frr, spoof=spoof) for s in self.systems}
+        within = competing([system for system, point in found.items() if point])
         return min(
-            (point for point in found if point),
+            (point for system in within if (point := found[system])),
             key=lambda p: (round(p.seconds.genuine, 9), p.hter, len(p.thresholds)),
             default=None,
         )
-
-
-def _can_imitate(wider: System, narrower: System) -> bool:
-    """Whether every setting of one rule is also a setting of the other, which cannot be worse."""
-    outer, inner = wider.rule, narrower.rule
-    if not wider.curve.exact or outer.fixed_thresholds():
-        return False
-    if not set(inner.matchers) <= set(outer.matchers):
-        return False
-    if isinstance(outer, Cascade):
-        return isinstance(inner, Single | And | Or)
-    return isinstance(outer, And | Or) and isinstance(inner, Single | type(outer))
-
-
-def lowest_eer(systems: list[System]) -> System | None:
-    """A tie goes to the fewest thresholds, and then to the quickest.
-
-    Closed-set systems have seen their impostors, so they compete only among themselves.
-    """
-    systems = [system for system in systems if not system.is_closed_set] or systems
-    lowest = min((round(system.eer, 12) for system in systems), default=None)
-    return min(
-        (system for system in systems if round(system.eer, 12) == lowest),
-        key=lambda s: (len(s.rule.threshold_names), s.curve.best.seconds.genuine),
-        default=None,
-    )

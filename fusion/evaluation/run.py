@@ -1,22 +1,36 @@
 """Evaluate many rules on one score table."""
 
 import warnings
-from collections.abc import Hashable, Iterable
-from functools import cache
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
-from tqdm import tqdm
 
 from fusion.errors import InputError
-from fusion.evaluation.held_out import Split, held_out, split_by_subject
+from fusion.evaluation.held_out import half_total_error, optimism
+from fusion.evaluation.intervals import Resampled
 from fusion.evaluation.pairings import repairings
-from fusion.evaluation.result import Evaluation, System
+from fusion.evaluation.result import Evaluation
+from fusion.evaluation.system import System
 from fusion.evaluation.systems import default_rules, rules_of_kind
-from fusion.metrics.bootstrap import ErrorUnits, SubjectBootstrap
-from fusion.rules import Rule, Single, Tries, Vote
-from fusion.rules.fitted import FittedRule
-from fusion.scores import ScoreTable
+from fusion.evaluation.validation import Validation
+from fusion.metrics.errors import Floats
+from fusion.rules import Costs, FittedRule, Rule, Single, Tries, Vote
+from fusion.scores import (
+    AllPairings,
+    Scores,
+    ScoreSource,
+    ScoreTable,
+    all_pairings,
+    as_scores,
+    people_note,
+    tables_of,
+)
 
+OTHER_PAIRINGS = 20
+PROGRESS_AFTER_SECONDS = 2
 FEWEST_RESAMPLES = 100
 NO_SUBJECTS = (
     "These scores name no subjects, so there are no intervals, paired differences, folds, "
@@ -26,38 +40,52 @@ NO_SUBJECTS = (
 
 
 def evaluate(
-    scores: ScoreTable,
+    scores: ScoreSource | AllPairings,
     *,
     rules: Iterable[Rule | str] | None = None,
-    development: ScoreTable | None = None,
+    development: ScoreSource | AllPairings | None = None,
     folds: int = 5,
     resamples: int = 1000,
     pairings: int | None = None,
     tries: int = 1,
     steps: int | None = None,
+    costs: Costs | None = None,
     seed: int = 0,
     progress: bool = False,
 ) -> Evaluation:
-    """Sweep each rule, and measure how far its hull EER can be trusted.
+    """Sweep each rule, and measure how far its figures can be trusted.
 
     Parameters
     ----------
+    scores
+        A score table, anything that can be read as one, or all pairings. A study of virtual
+        subjects is evaluated over all its pairings, unless ``pairings`` is given.
     rules
         Rules, or kinds of them: "single", "methods", "and", "or", "cascade", "vote",
-        "weighted_vote", "bks", "sum" and "logistic". The default is all that suit the table.
+        "weighted_vote", "bks", "sum", "logistic" and "likelihood_ratio". The word "default" stands
+        for all that suit the scores.
     development
-        Other subjects' scores, on which to fit rules and choose the held-out thresholds.
+        Other people's scores, on which to fit rules and choose the held-out thresholds.
     folds
-        Without ``development``, the folds of subjects, held out in pairs. 0 skips this.
+        Without ``development``, the folds of people, held out in pairs. 0 skips this.
     resamples
-        The size of the bootstrap over subjects. 0 skips it.
+        The size of the bootstrap over people. 0 skips it.
     pairings
-        How often to re-pair the traits. The default is 20 for a study of virtual subjects, and 0
-        for anything else.
+        Count the table as it is, and also re-pair its traits this many times.
     tries
-        Above 1, each rule is also evaluated with up to this many attempts.
+        Above 1, each vote is also evaluated with up to this many attempts.
     steps
         Try only this many values of each threshold, which makes each EER an upper bound.
+    costs
+        The priors, the costs and the attack of the a-DCF.
+    seed
+        For the folds, the resamples and the re-pairings.
+    progress
+        Whether to show a progress bar once the evaluation has taken a few seconds.
+
+    Returns
+    -------
+    Evaluation
 
     Examples
     --------
@@ -65,52 +93,63 @@ def evaluate(
     >>> evaluate(scores)["face"].eer
     0.25
     """
-    rules = rules if rules is None or isinstance(rules, str | Rule) else list(rules)
-    options = {"rules": rules, "development": development, "folds": folds, "resamples": resamples}
-    options |= {"pairings": pairings, "tries": tries, "steps": steps, "seed": seed}
     check_options(folds=folds, resamples=resamples, tries=tries, pairings=pairings or 0, seed=seed)
-    chosen, notes = _choose_rules(scores, rules, tries=tries, seed=seed)
-    notes += _doubts(scores)
-    if not scores.has_subjects:
-        notes.append(NO_SUBJECTS)
-    splits = _splits(scores, development, folds, seed, notes)
-    repaired = _repaired(scores, pairings, seed, notes)
-    bootstrap = None
-    if scores.has_subjects and resamples:
-        bootstrap = SubjectBootstrap(scores, resamples=resamples, seed=seed)
-    units_of = cache(lambda matchers: ErrorUnits.of(scores, matchers))
+    given, others = as_scores(scores), None if development is None else as_scores(development)
+    rules = rules if rules is None else [rules] if isinstance(rules, str | Rule) else list(rules)
+    options = {"rules": rules, "development": others, "folds": folds, "resamples": resamples}
+    options |= {"pairings": pairings, "tries": tries, "steps": steps, "costs": costs, "seed": seed}
+
+    counted = counted_by_default(given) if pairings is None else given
+    notes = _notes_on(counted)
+    chosen = _choose_rules(counted, ["default"] if rules is None else rules, tries, seed, notes)
+    if others is not None:
+        others = _checked_development(others, counted, notes)
+    validation = Validation(
+        counted, development=others, folds=folds, resamples=resamples, steps=steps, seed=seed
+    )
+    notes += filter(None, [validation.problem])
+    repaired = _repaired(given, counted, pairings, seed, notes)
+    if costs:
+        costs.objective(counted)
 
     def assess(rule: Rule, twin: System | None) -> System:
-        fitted = rule.fit(development) if development else rule
-        curve = fitted.sweep(scores, steps=steps)
-        units = units_of(tuple(sorted(rule.matchers)))
+        fitted = rule if others is None else rule.fit(others)
+        curve = fitted.sweep(counted, steps=steps)
         if twin:
-            return System(curve, twin.held_out, twin.pairings, twin.resampled, units)
-        held = spread = resampled = None
+            return replace(twin, curve=curve)
+        held = resampled = None
         try:
-            if splits:
-                held = held_out(fitted, splits, steps=steps)
+            held = validation.held_out(curve.rule)
         except InputError as error:
             notes.append(f"No held-out figure: {error}")
-        if repaired and len({scores.info[matcher].trait for matcher in rule.matchers}) > 1:
-            spread = np.array([fitted.sweep(table, steps=steps).eer for table in repaired])
-        if bootstrap:
-            decisions = (point.decisions() for point in curve.vertices)
-            resampled = bootstrap.resample(decisions, eer=curve.eer, units=units)
-        return System(curve, held, spread, resampled, units)
+        if validation.bootstrap.resamples:
+            tested = filter(None, [validation.cross_validated(curve.rule)])
+            resampled = Resampled(
+                curve, validation.bootstrap, optimism([*tested], half_total_error)
+            )
+        units = validation.bootstrap.units(curve.rule, counted)
+        spread = cache(partial(_eers_when_repaired, fitted, repaired, steps))
+        return System(curve, held and held.held_out, resampled, units, costs or Costs(), spread)
 
-    systems = []
+    systems: dict[Rule, System] = {}
     by_errors: dict[Hashable, System] = {}
-    for rule in tqdm(chosen, "Evaluating", unit="system", leave=False, disable=not progress):
+    for rule in _with_progress(chosen) if progress else chosen:
         try:
-            systems.append(assess(rule, by_errors.get(_errors_key(rule))))
+            systems[rule] = assess(rule, by_errors.get(_errors_key(rule)))
         except InputError as error:
-            if rules is not None or not isinstance(rule, FittedRule):
+            if not chosen[rule] or not isinstance(rule, FittedRule):
                 raise
             notes.append(f"Left out: {error}")
         else:
-            by_errors[_errors_key(rule)] = systems[-1]
-    return Evaluation(scores, systems, notes, scores, options)
+            by_errors[_errors_key(rule)] = systems[rule]
+    _number_equal_labels(systems.values())
+    return Evaluation(given, list(systems.values()), notes, options, systems, validation)
+
+
+def counted_by_default(scores: Scores) -> Scores:
+    """All pairings for a study of virtual subjects, and any other scores as they are."""
+    traits = {info.trait for info in scores.info.values()}
+    return all_pairings(scores) if scores.study.virtual_subjects and len(traits) > 1 else scores
 
 
 def check_options(*, folds: int, resamples: int, tries: int, **counts: int) -> None:
@@ -127,20 +166,35 @@ def check_options(*, folds: int, resamples: int, tries: int, **counts: int) -> N
             raise InputError(f"{name} is {count}. Give 0 or more.")
 
 
-def _doubts(scores: ScoreTable) -> list[str]:
+def _with_progress(rules: Iterable[Rule]) -> Iterable[Rule]:
+    from tqdm import tqdm
+
+    return tqdm(rules, "Evaluating", unit="system", leave=False, delay=PROGRESS_AFTER_SECONDS)
+
+
+def _notes_on(scores: Scores) -> list[str]:
     """Fail at once on a table that lacks a kind of trial, and keep any warning for the readers."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for matcher in scores.matchers:
-            Single(matcher).sweep(scores)
-    empty = [matcher for matcher in scores.matchers if np.isnan(scores[matcher]).all()]
+            Single(matcher).space(scores, steps=None, errors_only=True)
+    tables = tables_of(scores)
+    empty = [m for table in tables for m in table.matchers if np.isnan(table[m]).all()]
     return [
+        *scores.study.warnings,
         *(str(warning.message) for warning in caught),
-        *(
-            f"{matcher} failed on every trial, so no rule gains anything from it."
-            for matcher in empty
-        ),
+        *(f"{m} failed on every trial, so no rule gains anything from it." for m in empty),
+        *filter(None, map(people_note, tables)),
+        *([] if scores.has_subjects else [NO_SUBJECTS]),
     ]
+
+
+def _number_equal_labels(systems: Iterable[System]) -> None:
+    seen: Counter[str] = Counter()
+    for system in systems:
+        seen[system.label] += 1
+        if (count := seen[system.label]) > 1:
+            system.curve.label += f" ({count})"
 
 
 def _errors_key(rule: Rule) -> Hashable:
@@ -151,61 +205,74 @@ def _errors_key(rule: Rule) -> Hashable:
 
 
 def _choose_rules(
-    scores: ScoreTable, asked: Iterable[Rule | str] | None, *, tries: int, seed: int
-) -> tuple[list[Rule], list[str]]:
-    if asked is None:
-        rules, notes = default_rules(scores, seed=seed)
-    else:
-        rules, notes = [], []
-        for each in [asked] if isinstance(asked, str | Rule) else asked:
-            found = rules_of_kind(each, scores, seed=seed) if isinstance(each, str) else [each]
-            if not found:
-                raise InputError(f"No rule of kind {each!r} suits {', '.join(scores.matchers)}.")
-            rules += found
+    scores: Scores, asked: list[Rule | str], tries: int, seed: int, notes: list[str]
+) -> dict[Rule, bool]:
+    """Each rule, and whether it may be left out if the scores do not suit it."""
+    rules: dict[Rule, bool] = {}
+    for each in asked:
+        if each == "default":
+            found, left_out = default_rules(scores, seed=seed)
+            notes += left_out
+        elif isinstance(each, str):
+            found = rules_of_kind(each, scores, seed=seed)
+        elif isinstance(each, Rule):
+            found = [each]
+        else:
+            raise InputError(f"{each!r} is not a rule. Give a rule, or the name of a kind of rule.")
+        if not found:
+            raise InputError(f"No rule of kind {each!r} suits {', '.join(scores.matchers)}.")
+        rules |= dict.fromkeys(found, each == "default")
     if not rules:
         raise InputError("There is no rule to evaluate. Name at least one.")
     if tries > 1:
-        rules += [Tries(rule, n=tries) for rule in rules if isinstance(rule, Vote)]
-    return rules, notes
+        rules |= {Tries(rule, n=tries): False for rule in rules if isinstance(rule, Vote)}
+    return rules
 
 
-def _splits(
-    scores: ScoreTable, development: ScoreTable | None, folds: int, seed: int, notes: list[str]
-) -> list[Split]:
-    if development:
-        if missing := [matcher for matcher in scores.matchers if matcher not in development.info]:
-            raise InputError(
-                f"The development scores have no matcher {missing[0]!r}, only "
-                f"{', '.join(development.matchers)}. Give the matchers the same names in both."
-            )
-        named = scores.has_subjects and development.has_subjects
-        if named and (shared := set(scores.subjects) & set(development.subjects)):
-            doubt = (
-                f"{len(shared)} subject names are in the development scores too. If they are the "
-                "same people, the held-out figures are not held out."
-            )
-            warnings.warn(doubt, stacklevel=3)
-            notes.append(doubt)
-        return [(development, scores)]
-    try:
-        return (
-            split_by_subject(scores, folds=folds, seed=seed)
-            if folds and scores.has_subjects
-            else []
+def _checked_development(development: Scores, scores: Scores, notes: list[str]) -> Scores:
+    if missing := [matcher for matcher in scores.matchers if matcher not in development.info]:
+        raise InputError(
+            f"The development scores have no matcher {missing[0]!r}, only "
+            f"{', '.join(development.matchers)}. Give the matchers the same names in both."
         )
-    except InputError as error:
-        notes.append(str(error))
-        return []
+    pairs = {(*tables_of(scores, [m]), *tables_of(development, [m])) for m in scores.matchers}
+    named = scores.has_subjects and development.has_subjects
+    if named and (shared := {s for a, b in pairs for s in set(a.subjects) & set(b.subjects)}):
+        doubt = (
+            f"{len(shared)} subject names are in the development scores too. If they are the "
+            "same people, the held-out figures are not held out."
+        )
+        warnings.warn(doubt, stacklevel=3)
+        notes.append(doubt)
+    if not isinstance(scores, AllPairings) or isinstance(development, AllPairings):
+        return development
+    alike = ScoreTable(development.trials, info=scores.info, study=development.study)
+    return AllPairings([alike.with_matchers(*t.matchers) for t in scores.tables], scores.study)
 
 
 def _repaired(
-    scores: ScoreTable, pairings: int | None, seed: int, notes: list[str]
-) -> list[ScoreTable]:
-    if pairings is None:
-        traits = {info.trait for info in scores.info.values()}
-        pairings = 20 if scores.study.get("virtual_subjects") and len(traits) > 1 else 0
-    try:
-        return list(repairings(scores, count=pairings, seed=seed)) if pairings else []
-    except InputError as error:
-        notes.append(str(error))
-        return []
+    given: Scores, counted: Scores, pairings: int | None, seed: int, notes: list[str]
+) -> Callable[[], list[ScoreTable]]:
+    """Single re-pairings. Beside all pairings, they are only made if someone asks."""
+
+    @cache
+    def tables() -> list[ScoreTable]:
+        count = pairings if counted is given else OTHER_PAIRINGS
+        try:
+            return list(repairings(given, count=count, seed=seed)) if count else []
+        except InputError as error:
+            notes.extend([str(error)] if counted is given else [])
+            return []
+
+    if counted is given:
+        tables()
+    return tables
+
+
+def _eers_when_repaired(
+    rule: Rule, repaired: Callable[[], list[ScoreTable]], steps: int | None
+) -> Floats | None:
+    tables = repaired()
+    if not tables or len({tables[0].info[matcher].trait for matcher in rule.matchers}) == 1:
+        return None
+    return np.array([rule.sweep(table, steps=steps).eer for table in tables])

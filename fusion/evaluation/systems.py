@@ -22,13 +22,13 @@ from fusion.rules import (
 )
 from fusion.rules.fitted import FOLDS
 from fusion.rules.score_level import NORMALISATIONS
-from fusion.scores import ScoreTable
+from fusion.scores import Scores, count_people, tables_of
 
 MOST_FUSED_BY_DEFAULT = 4
 MOST_ORDERS = 120
 
 
-def _pairs(scores: ScoreTable) -> list[tuple[str, str]]:
+def _pairs(scores: Scores) -> list[tuple[str, str]]:
     """Every ordered pair; among many matchers, only those that capture two different traits."""
     pairs = list(itertools.permutations(scores.matchers, 2))
     if len(scores.matchers) <= MOST_FUSED_BY_DEFAULT:
@@ -36,7 +36,7 @@ def _pairs(scores: ScoreTable) -> list[tuple[str, str]]:
     return [(a, b) for a, b in pairs if scores.info[a].trait != scores.info[b].trait]
 
 
-def _methods(scores: ScoreTable) -> Iterator[Rule]:
+def _methods(scores: Scores) -> Iterator[Rule]:
     for swept, deciding in _pairs(scores):
         gate, decider = scores.info[swept], scores.info[deciding]
         own = decider.own_threshold
@@ -74,7 +74,7 @@ _FITTED: dict[str, Callable[[Sequence[str], int], Iterable[Rule]]] = {
 KINDS = ("single", "methods", *_OF_THREE_OR_MORE, *_FITTED)
 
 
-def rules_of_kind(kind: str, scores: ScoreTable, *, seed: int, together: bool = True) -> list[Rule]:
+def rules_of_kind(kind: str, scores: Scores, *, seed: int, together: bool = True) -> list[Rule]:
     """One kind's rules over pairs of the table's matchers and, with ``together``, over them all."""
     if kind not in KINDS:
         raise unknown_name("kind of rule", kind, KINDS)
@@ -91,7 +91,7 @@ def rules_of_kind(kind: str, scores: ScoreTable, *, seed: int, together: bool = 
     return rules
 
 
-def default_rules(scores: ScoreTable, *, seed: int) -> tuple[list[Rule], list[str]]:
+def default_rules(scores: Scores, *, seed: int) -> tuple[list[Rule], list[str]]:
     """Every rule that suits the table, and notes on those left out."""
     notes = []
     kinds = list(KINDS)
@@ -101,9 +101,9 @@ def default_rules(scores: ScoreTable, *, seed: int) -> tuple[list[Rule], list[st
             f"With more than {MOST_FUSED_BY_DEFAULT} matchers, only pairs of different traits "
             "are fused. Choose fewer matchers, or name the rules, for the rest."
         )
-    elif len(scores.matchers) > 1 and not (scores.has_subjects and len(scores.subjects) >= FOLDS):
+    elif len(scores.matchers) > 1 and min(map(count_people, tables_of(scores))) < FOLDS:
         kinds = [kind for kind in kinds if kind not in _FITTED]
-        notes.append(f"Rules that learn from other subjects need {FOLDS} or more named subjects.")
+        notes.append(f"Rules that learn from other subjects need {FOLDS} or more named people.")
     rules = [
         rule for kind in kinds for rule in rules_of_kind(kind, scores, seed=seed, together=few)
     ]

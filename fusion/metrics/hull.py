@@ -16,10 +16,7 @@ def lower_hull(far: ArrayLike, frr: ArrayLike) -> NDArray[np.intp]:
     array([0, 1, 3])
     """
     x, y = np.asarray(far), np.asarray(frr)
-    order = np.lexsort((y, x))
-    lowest_so_far = np.minimum.accumulate(y[order])
-    front = order[np.r_[True, lowest_so_far[1:] < lowest_so_far[:-1]]]
-
+    front = pareto_front(x, y)
     chain: list[tuple[float, float, int]] = []
     for point in zip(x[front].tolist(), y[front].tolist(), front.tolist(), strict=True):
         while len(chain) > 1 and not _turns_left(chain[-2], chain[-1], point):
@@ -29,6 +26,13 @@ def lower_hull(far: ArrayLike, frr: ArrayLike) -> NDArray[np.intp]:
     nobody = int(np.argmax((x == 0) & (y == y.max())))
     everybody = int(np.argmax((y == 0) & (x == x.max())))
     return np.array(list(dict.fromkeys([nobody, *(point[2] for point in chain), everybody])))
+
+
+def pareto_front(x: NDArray, y: NDArray) -> NDArray[np.intp]:
+    """Positions of the points that no other beats on both axes, by rising ``x``."""
+    order = np.lexsort((y, x))
+    lowest_so_far = np.minimum.accumulate(y[order])
+    return order[np.r_[True, lowest_so_far[1:] < lowest_so_far[:-1]]]
 
 
 def _turns_left(a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...]) -> bool:
@@ -64,3 +68,28 @@ def hull_of_rates(far: ArrayLike, frr: ArrayLike) -> tuple[NDArray, NDArray]:
     x, y = np.r_[0.0, np.asarray(far), 1.0], np.r_[1.0, np.asarray(frr), 0.0]
     vertices = lower_hull(x, y)
     return x[vertices], y[vertices]
+
+
+def hull_eers(far: NDArray[np.float64], frr: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The hull EER of each column of operating points.
+
+    An edge that crosses FAR = FRR is lowered to the point farthest below it, until there is none.
+
+    >>> hull_eers(np.array([[0.0, 0.1], [0.5, 0.9]]), np.array([[0.5, 0.1], [0.0, 0.0]]))
+    array([0.25, 0.1 ])
+    """
+    each = np.arange(far.shape[1])
+    strict, lenient = np.zeros((2, 2, each.size))
+    strict[1] = lenient[0] = 1
+    for _ in range(len(far) + 1):
+        prices = np.array([strict[1] - lenient[1], lenient[0] - strict[0]])
+        costs = prices[0] * far + prices[1] * frr
+        best = costs.argmin(axis=0)
+        below = costs[best, each] < (prices * strict).sum(axis=0) * (1 - 1e-12)
+        if not below.any():
+            break
+        point = np.array([far[best, each], frr[best, each]])
+        strict = np.where(below & (point[1] > point[0]), point, strict)
+        lenient = np.where(below & (point[1] <= point[0]), point, lenient)
+    above, beyond = strict[1] - strict[0], lenient[0] - lenient[1]
+    return (strict[0] * beyond + lenient[0] * above) / (above + beyond)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from fusion.errors import InputError
-from fusion.evaluation.run import check_options
+from fusion.evaluation import check_options
 from fusion.reports.parameters import Count, Names, StudyParameters
 from fusion.study import Experiment
 

@@ -7,9 +7,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation import Evaluation, System
-from fusion.evaluation.result import lowest_eer
-from fusion.evaluation.run import check_options
+from fusion.evaluation import Evaluation, System, check_options, lowest_eer
 from fusion.evaluation.systems import KINDS
 from fusion.metrics.bootstrap import ErrorUnits
 from fusion.reports.parameters import (

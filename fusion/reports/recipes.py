@@ -86,7 +86,7 @@ class Recorder:
                 self._references[value] = self._reference(value)
             return self._references[value]
         if isinstance(value, Evaluation) and value.options:
-            return self._call("evaluate", [value.given], value.options)
+            return self._call("evaluate", [value.scores], value.options)
         if isinstance(value, Rule):
             return self._call(*_construction(value))
         raise _NotData

@@ -2,30 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError, unknown_name
-from fusion.scores import ScoreTable
+from fusion.metrics.bootstrap import ErrorUnits
+from fusion.rules.sweep.curve import SweptCurve
+from fusion.rules.sweep.decisions import Decisions, Thresholds, Trace, accepts
+from fusion.rules.sweep.point import OperatingPoint
+from fusion.rules.sweep.sampling import sample_of
+from fusion.rules.sweep.space import Space
+from fusion.scores import AllPairings, Scores, ScoreSource, ScoreTable, as_scores
 
-if TYPE_CHECKING:
-    from fusion.rules.sweep.curve import SweptCurve
-    from fusion.rules.sweep.point import OperatingPoint
-    from fusion.rules.sweep.space import Space
-
-Thresholds = Mapping[str, float]
-Decisions = NDArray[np.bool_]
-
-
-class Trace(NamedTuple):
-    """What happened in each trial. ``stage`` is the position of the matcher that settled it."""
-
-    accepted: Decisions
-    stage: NDArray[np.integer]
-    captures: NDArray[np.integer]
-    seconds: NDArray[np.float64]
+__all__ = ["Decisions", "Rule", "Thresholds", "Trace", "accepts", "checked_matchers"]
 
 
 class Rule(ABC):
@@ -53,23 +44,53 @@ class Rule(ABC):
     def __repr__(self) -> str:
         return f"<{self.label}>"
 
-    def sweep(self, scores: ScoreTable, *, steps: int | None = None) -> "SweptCurve":
-        """Try every setting of the thresholds, and return the hull of the operating points.
+    def sweep(self, scores: ScoreSource | AllPairings, *, steps: int | None = None) -> SweptCurve:
+        """Try every setting of the thresholds.
 
         Parameters
         ----------
+        scores
+            A score table, anything that can be read as one, or all pairings.
         steps
             Try only this many values of each threshold. By default the sweep is exact, unless
             that is too large; ``exact`` and ``grid`` on the result tell which it was.
+
+        Returns
+        -------
+        SweptCurve
+            The convex hull of the operating points, and the settings behind them.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> fusion.Or("fingerprint", "ecg_svm").sweep(fusion.all_pairings("reference"))
+        <Curve of fingerprint OR ecg_svm: hull EER 0.277%>
         """
-        from fusion.rules.sweep.curve import SweptCurve
+        counted = self.counted_on(as_scores(scores))
+        return SweptCurve(self.ready_for(counted), counted, steps=steps)
 
-        return SweptCurve(self.ready_for(scores), scores, steps=steps)
+    def measure(self, scores: ScoreSource | AllPairings, thresholds: Thresholds) -> OperatingPoint:
+        """Run the rule at one setting of its thresholds.
 
-    def measure(self, scores: ScoreTable, thresholds: Thresholds) -> "OperatingPoint":
-        """The errors, time and spoof accept rates of one setting of the thresholds."""
-        from fusion.rules.sweep.point import OperatingPoint
+        Parameters
+        ----------
+        scores
+            A score table, anything that can be read as one, or all pairings.
+        thresholds
+            A value for each of ``threshold_names``, on the table's scale: higher is more alike, so
+            the threshold of a distance is negated.
 
+        Returns
+        -------
+        OperatingPoint
+            Its errors, time and spoof accept rates.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> fusion.Single("fingerprint").measure("reference", {"fingerprint": 40}).far
+        0.0
+        """
         for name, value in thresholds.items():
             if name not in self.threshold_names:
                 raise unknown_name("threshold", name, self.threshold_names)
@@ -78,18 +99,31 @@ class Rule(ABC):
         setting = {**self.fixed_thresholds(), **thresholds}
         if missing := [name for name in self.threshold_names if name not in setting]:
             raise InputError(f"{self.label} also needs a threshold for {', '.join(missing)}.")
-        return OperatingPoint(self.ready_for(scores), scores, setting)
+        counted = self.counted_on(as_scores(scores))
+        return OperatingPoint(self.ready_for(counted), counted, setting)
 
-    def fit(self, scores: ScoreTable) -> "Rule":
+    def counted_on(self, scores: Scores) -> Scores:
+        """The scores, or a sample of all pairings if the rule's rates do not multiply."""
+        return sample_of(scores, self.matchers) if isinstance(scores, AllPairings) else scores
+
+    def error_units(self, scores: Scores) -> ErrorUnits:
+        """How many independent chances to err the trials give this rule."""
+        return ErrorUnits.of(scores, self.matchers or scores.matchers)
+
+    def fit(self, scores: ScoreSource | AllPairings) -> "Rule":
         """The rule with whatever it learns from data. Most learn nothing."""
         return self
 
-    def ready_for(self, scores: ScoreTable) -> "Rule":
+    def ready_for(self, scores: Scores) -> "Rule":
         """The rule itself if it is fitted already, and otherwise the rule fitted on ``scores``."""
         return self
 
-    def compared_with(self, scores: ScoreTable) -> dict[str, NDArray[np.float64]]:
+    def compared_with(self, scores: Scores) -> dict[str, NDArray[np.float64]]:
         """The scores that each threshold is compared with, where that is known."""
+        return {}
+
+    def thresholds_by_matcher(self, thresholds: Sequence[float]) -> dict[str, list[float]]:
+        """The thresholds that each matcher's score is compared with, where that is known."""
         return {}
 
     def fixed_thresholds(self) -> dict[str, float]:
@@ -116,7 +150,7 @@ class Rule(ABC):
         accepted = self.decide(scores, thresholds)
         return Trace(accepted, stage, captured.cumsum()[stage], seconds.cumsum()[stage])
 
-    def new_captures(self, scores: ScoreTable, thresholds: Mapping[str, Any]) -> list[Any]:
+    def new_captures(self, scores: Scores, thresholds: Mapping[str, Any]) -> list[Any]:
         """For each matcher, whether reaching it takes a capture: it is on, and its trait is new."""
         held: dict[str, Any] = {}
         captures = []
@@ -128,13 +162,34 @@ class Rule(ABC):
         return captures
 
     @abstractmethod
-    def space(self, scores: ScoreTable, *, steps: int | None, errors_only: bool) -> "Space":
+    def space(self, scores: Scores, *, steps: int | None, errors_only: bool) -> Space:
         """The settings to try. ``errors_only`` may omit those that only cut time or spoofs."""
 
+    @staticmethod
+    def constant(*, accept: bool) -> "Rule":
+        """The rule at an end of every hull, which gives everybody one answer with no capture."""
+        return _Constant(accept)
 
-def accepts(scores: NDArray[np.float64], threshold: float) -> Decisions:
-    """Score >= threshold, where only -inf lets a failed capture through."""
-    return np.ones(len(scores), dtype=bool) if threshold == -np.inf else scores >= threshold
+
+class _Constant(Rule):
+    name, matchers, threshold_names = "blind", (), ()
+
+    def __init__(self, accept: bool) -> None:
+        self.accept = accept
+
+    @property
+    def label(self) -> str:
+        return "accept everybody" if self.accept else "accept nobody"
+
+    def decide(self, scores: ScoreTable, thresholds: Thresholds) -> Decisions:
+        return np.full(len(scores), self.accept)
+
+    def trace(self, scores: ScoreTable, thresholds: Thresholds) -> Trace:
+        nothing = np.zeros(len(scores), dtype=int)
+        return Trace(self.decide(scores, thresholds), nothing, nothing, np.zeros(len(scores)))
+
+    def space(self, scores: Scores, *, steps: int | None, errors_only: bool) -> Space:
+        raise InputError(f"'{self.label}' has no thresholds to sweep.")
 
 
 def checked_matchers(matchers: Sequence[str], *, at_least: int) -> tuple[str, ...]:

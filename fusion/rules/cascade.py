@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
+from fusion.rules.counted import CountedRule
 from fusion.rules.sweep.cascade_hull import cascade_hull
-from fusion.rules.sweep.counted import CountedRule, CountedSpace
-from fusion.rules.sweep.counts import Counts
-from fusion.rules.sweep.space import GENUINE, IMPOSTOR, Settings, Space
-from fusion.scores import ScoreTable
+from fusion.rules.sweep.counted import CountedSpace
+from fusion.rules.sweep.counts import Counts, CumulativeCounts
+from fusion.rules.sweep.groups import GENUINE, IMPOSTOR
+from fusion.rules.sweep.space import Settings, Space
+from fusion.scores import Scores, ScoreTable, tables_of
 
 # A set of trials, as a signed sum of sets of the form "at or above these thresholds".
 Region = list[tuple[int, dict[int, Any]]]
@@ -47,6 +49,10 @@ class Cascade(CountedRule):
     def thresholds_each(self) -> tuple[int, ...]:
         return (2,) * len(self._exits) + (1,)
 
+    @property
+    def passing_on(self) -> tuple[float, ...]:
+        return -np.inf, np.inf
+
     def decide(self, scores: ScoreTable, thresholds: Thresholds) -> Decisions:
         accepted = accepts(scores[self.matchers[-1]], thresholds[self.matchers[-1]])
         for above_low, above_high in reversed(list(self._passes(scores, thresholds))):
@@ -72,7 +78,7 @@ class Cascade(CountedRule):
         early = [np.isfinite(thresholds[a]) | np.isfinite(thresholds[b]) for a, b in self._exits]
         return [*early, np.isfinite(thresholds[self.matchers[-1]])]
 
-    def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
+    def count_accepted(self, counts: CumulativeCounts, setting: Sequence[Any]) -> Any:
         accepting = [*setting[1::2], setting[-1]]
         return sum(
             sign * counts.at_least({**passed, column: accepting[column]})
@@ -80,15 +86,16 @@ class Cascade(CountedRule):
             for sign, passed in region
         )
 
-    def count_reaching(self, counts: Counts, setting: Sequence[Any]) -> list[Any]:
+    def count_reaching(self, counts: CumulativeCounts, setting: Sequence[Any]) -> list[Any]:
         return [
             sum(sign * counts.at_least(passed) for sign, passed in region)
             for region in _undecided(setting)
         ]
 
-    def space(self, scores: ScoreTable, *, steps: int | None, errors_only: bool) -> Space:
-        kind = _PairSpace if len(self.matchers) == 2 else CountedSpace
-        return kind(self, scores, steps=steps, errors_only=errors_only)
+    def space(self, scores: Scores, *, steps: int | None, errors_only: bool) -> Space:
+        if len(self.matchers) == 2 and len(tables_of(scores, self.matchers)) == 1:
+            return _PairSpace(self, scores, steps=steps, errors_only=errors_only)
+        return super().space(scores, steps=steps, errors_only=errors_only)
 
 
 def _undecided(setting: Sequence[Any]) -> Iterator[Region]:
@@ -105,4 +112,6 @@ def _undecided(setting: Sequence[Any]) -> Iterator[Region]:
 
 class _PairSpace(CountedSpace):
     def hull_candidates(self) -> Settings:
-        return cascade_hull(self.counts(GENUINE).table, self.counts(IMPOSTOR).table)
+        genuine, impostor = self.counts(GENUINE), self.counts(IMPOSTOR)
+        assert isinstance(genuine, Counts) and isinstance(impostor, Counts)
+        return cascade_hull(genuine.table, impostor.table)

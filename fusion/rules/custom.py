@@ -9,7 +9,7 @@ from fusion.errors import InputError
 from fusion.rules.base import Decisions, Rule, Thresholds, checked_matchers
 from fusion.rules.sweep.listed import ListedSpace
 from fusion.rules.sweep.space import Space
-from fusion.scores import ScoreTable
+from fusion.scores import Scores, ScoreTable
 
 
 class CustomRule(Rule):
@@ -66,5 +66,6 @@ class CustomRule(Rule):
             )
         return accepted
 
-    def space(self, scores: ScoreTable, *, steps: int | None, errors_only: bool) -> Space:
+    def space(self, scores: Scores, *, steps: int | None, errors_only: bool) -> Space:
+        assert isinstance(scores, ScoreTable)
         return ListedSpace(self, scores, self._axes, "the threshold values given")

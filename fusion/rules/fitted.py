@@ -11,10 +11,18 @@ from numpy.typing import ArrayLike
 from fusion.errors import InputError
 from fusion.metrics.errors import Floats
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.sweep.counted import CountedRule
-from fusion.rules.sweep.counts import Counts
+from fusion.rules.counted import CountedRule
+from fusion.rules.sweep.counts import CumulativeCounts
+from fusion.rules.sweep.sampling import Folding, sample_of
 from fusion.rules.training import FOLDS, Avoided, CrossFitting, TrainingSet, stacked
-from fusion.scores import ScoreTable, TableCache
+from fusion.scores import (
+    AllPairings,
+    Scores,
+    ScoreSource,
+    ScoreTable,
+    TableCache,
+    as_scores,
+)
 from fusion.scores.people import count_people
 
 __all__ = ["FOLDS", "FittedRule", "Values"]
@@ -22,11 +30,6 @@ __all__ = ["FOLDS", "FittedRule", "Values"]
 Values = dict[str, Any]
 """What one model has learnt, as plain JSON data."""
 EVERYONE: Avoided = frozenset()
-
-
-def deal(subjects: int, *, folds: int, seed: int) -> Any:
-    """A fold for each subject, as evenly as they go."""
-    return np.random.default_rng(seed).permutation(subjects) % folds
 
 
 class FittedRule(CountedRule):
@@ -66,7 +69,7 @@ class FittedRule(CountedRule):
         """
         return np.empty(0)
 
-    def fit(self, scores: ScoreTable) -> Self:
+    def fit(self, scores: ScoreSource | AllPairings) -> Self:
         """A copy of the rule that has learnt from ``scores`` alone, and keeps that fit.
 
         Parameters
@@ -86,6 +89,7 @@ class FittedRule(CountedRule):
         >>> sorted(fitted.fitted_values)
         ['intercept', 'lowest', 'weights']
         """
+        scores = self.counted_on(as_scores(scores))
         if (people := count_people(scores)) < FOLDS:
             raise InputError(
                 f"{self.label} learns from other subjects, and needs {FOLDS} or more people. These "
@@ -96,7 +100,12 @@ class FittedRule(CountedRule):
         fitted._folds = CrossFitting.of(scores, self.matchers, self.seed)
         return fitted
 
-    def ready_for(self, scores: ScoreTable) -> Self:
+    def counted_on(self, scores: Scores) -> ScoreTable:
+        if isinstance(scores, AllPairings):
+            return sample_of(scores, self.matchers, Folding(FOLDS, self.seed))
+        return scores
+
+    def ready_for(self, scores: Scores) -> Self:
         return self if self._folds or self._values else self.fit(scores)
 
     @property
@@ -165,7 +174,7 @@ class FittedRule(CountedRule):
     def decide(self, scores: ScoreTable, thresholds: Thresholds) -> Decisions:
         return accepts(self.columns(scores)[0], thresholds["fused"])
 
-    def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
+    def count_accepted(self, counts: CumulativeCounts, setting: Sequence[Any]) -> Any:
         return counts.at_least({0: setting[0]})
 
     def by_matcher(self, numbers: ArrayLike) -> dict[str, float]:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.sweep.counted import CountedRule
-from fusion.rules.sweep.counts import Counts
+from fusion.rules.counted import CountedRule
+from fusion.rules.sweep.counts import CumulativeCounts
 from fusion.rules.votes import Vote
 from fusion.scores import ScoreTable
 
@@ -59,7 +59,7 @@ class Hierarchy(CountedRule):
     def switched_on(self, thresholds: Mapping[str, Any]) -> list[Any]:
         return [np.isfinite(thresholds[matcher]) for matcher in self.matchers]
 
-    def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
+    def count_accepted(self, counts: CumulativeCounts, setting: Sequence[Any]) -> Any:
         """By inclusion and exclusion over the voters. ``setting`` may stop short of the end."""
         voters = range(len(self.voters))
         confirming = {column: setting[column] for column in range(len(voters), len(setting))}
@@ -71,7 +71,7 @@ class Hierarchy(CountedRule):
             for columns in itertools.combinations(voters, size)
         )
 
-    def count_reaching(self, counts: Counts, setting: Sequence[Any]) -> list[Any]:
+    def count_reaching(self, counts: CumulativeCounts, setting: Sequence[Any]) -> list[Any]:
         return [counts.trials] * len(self.voters) + [
             self.count_accepted(counts, setting[:asked])
             for asked in range(len(self.voters), len(setting))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from fusion.errors import InputError, unknown_name
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
-from fusion.rules.sweep.counted import CountedRule
-from fusion.rules.sweep.counts import Counts
+from fusion.rules.counted import CountedRule
+from fusion.rules.sweep.counts import CumulativeCounts
 from fusion.scores import ScoreTable
 
 
@@ -56,6 +56,11 @@ class Vote(CountedRule):
     def fixed_thresholds(self) -> dict[str, float]:
         return self.fixed
 
+    @property
+    def passing_on(self) -> tuple[float, ...] | None:
+        neutral = {len(self.matchers): (-np.inf,), 1: (np.inf,)}
+        return None if self.fixed else neutral.get(self.k)
+
     def decide(self, scores: ScoreTable, thresholds: Thresholds) -> Decisions:
         votes = self._votes(scores, thresholds)
         return np.asarray(np.sum(votes, axis=0, dtype=np.int16)) >= self.k
@@ -74,10 +79,10 @@ class Vote(CountedRule):
     def switched_on(self, thresholds: Mapping[str, Any]) -> list[Any]:
         return [np.isfinite(thresholds[matcher]) for matcher in self.matchers]
 
-    def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
+    def count_accepted(self, counts: CumulativeCounts, setting: Sequence[Any]) -> Any:
         return _with_yeses(counts, setting, self.k)
 
-    def count_reaching(self, counts: Counts, setting: Sequence[Any]) -> list[Any]:
+    def count_reaching(self, counts: CumulativeCounts, setting: Sequence[Any]) -> list[Any]:
         return [
             _with_yeses(counts, setting[:asked], self.k - (len(setting) - asked))
             - _with_yeses(counts, setting[:asked], self.k)
@@ -85,7 +90,7 @@ class Vote(CountedRule):
         ]
 
 
-def _with_yeses(counts: Counts, setting: Sequence[Any], k: int) -> Any:
+def _with_yeses(counts: CumulativeCounts, setting: Sequence[Any], k: int) -> Any:
     """How many trials pass at least ``k`` of these thresholds, by inclusion and exclusion."""
     if k <= 0:
         return counts.trials

@@ -21,7 +21,7 @@ from fusion.scores.people import (
     person_codes,
     split_into_folds,
 )
-from fusion.scores.reading import read_scores, read_unlabelled
+from fusion.scores.reading import read_apart, read_scores, read_unlabelled
 from fusion.scores.shipped import shipped_studies
 from fusion.scores.sources import ScoreSource, as_table, content_hash
 from fusion.scores.study_file import read_study_file, study_path
@@ -56,6 +56,7 @@ __all__ = [
     "participants",
     "people_note",
     "person_codes",
+    "read_apart",
     "read_scores",
     "read_study_file",
     "read_unlabelled",

@@ -57,6 +57,15 @@ def join(files: Sequence[ScoreFile], names: Sequence[str] | None, options: Optio
     return replace(base, trials=trials, info=info, study=study, people=people)
 
 
+def keep_apart(
+    files: Sequence[ScoreFile], names: Sequence[str] | None, options: Options
+) -> list[ScoreFile]:
+    """Each file on its own, with its matchers named as they would be when joined."""
+    count = sum(len(file.matchers) for file in files)
+    remaining = iter(_default_names(files) if names is None else _checked_names(names, count))
+    return [join([file], [next(remaining) for _ in file.matchers], options) for file in files]
+
+
 def _fitness_as_base(file: ScoreFile) -> tuple[bool, bool, bool]:
     """The trials are those of the first file that labels comparisons, and not probes alone."""
     has_references = "reference" in file.trials or "reference_subject" in file.trials

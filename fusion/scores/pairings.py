@@ -29,10 +29,17 @@ class AllPairings:
         One for each independent trait.
     study : StudyRecord
         What the tables' studies say of the data as a whole.
+    source : ScoreTable or None
+        The one table that the traits came from, if they did.
     """
 
-    def __init__(self, tables: Sequence[ScoreTable], study: Mapping[str, object]) -> None:
-        self.tables, self.study = tuple(tables), StudyRecord(study)
+    def __init__(
+        self,
+        tables: Sequence[ScoreTable],
+        study: Mapping[str, object],
+        source: ScoreTable | None = None,
+    ) -> None:
+        self.tables, self.study, self.source = tuple(tables), StudyRecord(study), source
 
     def __repr__(self) -> str:
         genuine, impostor = count_trials(self)
@@ -72,13 +79,13 @@ class AllPairings:
             table.with_matchers(*(matcher for matcher in matchers if matcher in table.info))
             for table in tables_of(self, matchers)
         ]
-        return AllPairings(tables, self.study)
+        return AllPairings(tables, self.study, self.source)
 
     def with_traits(self, traits: Mapping[str, str]) -> "AllPairings":
         """The same pairings, with the trait that each of these matchers looks at."""
         tables_of(self, list(traits))
         tables = [t.with_traits({m: traits[m] for m in traits if m in t.info}) for t in self.tables]
-        return AllPairings(_one_table_a_trait(tables), self.study)
+        return AllPairings(_one_table_a_trait(tables), self.study, self.source)
 
     def with_capture_seconds(self, seconds: Mapping[str, float]) -> "AllPairings":
         """The same pairings with other capture times, given by trait or by matcher."""
@@ -89,7 +96,7 @@ class AllPairings:
             table.with_capture_seconds({name: seconds[name] for name in seconds if name in own})
             for table, own in zip(self.tables, names, strict=True)
         ]
-        return AllPairings(tables, self.study)
+        return AllPairings(tables, self.study, self.source)
 
 
 Scores = ScoreTable | AllPairings
@@ -140,9 +147,10 @@ def all_pairings(*tables: ScoreSource | AllPairings) -> AllPairings:
     parts = _one_table_a_trait(_without_copies(parts, doubts))
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
-    study = given[0].study if len(given) == 1 else _common_study(given)
+    source = given[0] if len(given) == 1 else None
+    study = _common_study(given) if source is None else source.study
     known = dict.fromkeys([*(each for table in given for each in table.study.warnings), *doubts])
-    return AllPairings(parts, {**study, **({"warnings": list(known)} if known else {})})
+    return AllPairings(parts, {**study, **({"warnings": list(known)} if known else {})}, source)
 
 
 def as_scores(scores: ScoreSource | AllPairings) -> Scores:

@@ -17,7 +17,7 @@ from fusion.scores import person_map
 from fusion.scores.formats import pyeer
 from fusion.scores.formats.common import MAX_TRIALS, Options, ScoreFile, warn
 from fusion.scores.identity import describe_trial, first_repeat, lookalikes
-from fusion.scores.joining import join
+from fusion.scores.joining import join, keep_apart
 from fusion.scores.labels import stated_classes
 from fusion.scores.named_columns import Assignments, NamedColumns
 from fusion.scores.opening import read_files
@@ -101,7 +101,7 @@ def read_scores(
     >>> scores.impostor("iris")
     array([-0.5,  nan])
     """
-    table, _ = _read(
+    [(table, _)] = _read(
         paths,
         genuine=genuine,
         impostor=impostor,
@@ -140,7 +140,15 @@ def read_unlabelled(*paths: PathLike | pd.DataFrame, **options: Any) -> tuple[Sc
     >>> table["face"], has_labels
     (array([0.9, 0.2]), False)
     """
-    return _read(paths, needs_labels=False, **options)
+    return _read(paths, needs_labels=False, **options)[0]
+
+
+def read_apart(*paths: PathLike | pd.DataFrame, **options: Any) -> list[ScoreTable]:
+    """As :func:`read_scores`, but files that have labels and scores each stay a table of their own.
+
+    They need not share any trial. This is how independent traits are read for all pairings.
+    """
+    return [table for table, _ in _read(paths, apart=True, **options)]
 
 
 def _read(
@@ -155,8 +163,9 @@ def _read(
     distances: bool | Sequence[str] = False,
     failure_code: float | str | None = None,
     format: str | None = None,
+    apart: bool = False,
     **more: Any,
-) -> tuple[ScoreTable, bool]:
+) -> list[tuple[ScoreTable, bool]]:
     if format is not None and format not in FORMATS:
         raise unknown_name("score format", format, FORMATS)
     pair = [located(path) for path in (genuine, impostor) if path is not None]
@@ -178,22 +187,43 @@ def _read(
             else read_files(sources, format, options)
         )
         options.columns.check_all_found()
-        joined = join(files, [names] if isinstance(names, str) else names, options)
-        if options.labels and "genuine" not in joined.trials and joined.has_labels:
-            warn(f"The labels given were not used, since {joined.label} has no label column.")
-        table = ScoreTable(_trials(joined, options), info=joined.info, study=joined.study)
-        table = _as_similarities(table, distances, options.failure_code)
-        if people is not None or joined.people:
-            given = joined.people if people is None else people
-            table.study["people"] = table.study.people | person_map.by_trait(table, given)
-        _warn_of_lookalikes(table, joined.label)
+        names = [names] if isinstance(names, str) else names
+        is_apart = apart and len(files) > 1 and all(f.matchers and f.has_labels for f in files)
+        wholes = keep_apart(files, names, options) if is_apart else [join(files, names, options)]
+        matchers = [matcher for whole in wholes for matcher in whole.info]
+        negated = _named_distances(distances, matchers)
         # Scores with a study record were checked when they were made or first read.
         is_new = not all(file.study for file in files)
-        if is_new and joined.has_labels:
-            _warn_of_odd_scores(table, were_chosen=any(file.has_chosen_scores for file in files))
+        tables = [_as_table(whole, negated, people, options) for whole in wholes]
+        for table, whole in zip(tables, wholes, strict=True):
+            if is_new and whole.has_labels:
+                _warn_of_odd_scores(table, were_chosen=any(f.has_chosen_scores for f in files))
     if messages and is_new:
-        table.study["warnings"] = list(dict.fromkeys(table.study.warnings + messages))
-    return table, joined.has_labels
+        tables[0].study["warnings"] = list(dict.fromkeys(tables[0].study.warnings + messages))
+    return [(table, whole.has_labels) for table, whole in zip(tables, wholes, strict=True)]
+
+
+def _named_distances(distances: bool | Sequence[str], matchers: list[str]) -> Sequence[str]:
+    if isinstance(distances, bool):
+        return matchers if distances else ()
+    names = [distances] if isinstance(distances, str) else distances
+    if unknown := [name for name in names if name not in matchers]:
+        raise unknown_name("matcher", unknown[0], matchers)
+    return names
+
+
+def _as_table(
+    file: ScoreFile, distances: Sequence[str], people: person_map.People | None, options: Options
+) -> ScoreTable:
+    if options.labels and "genuine" not in file.trials and file.has_labels:
+        warn(f"The labels given were not used, since {file.label} has no label column.")
+    table = ScoreTable(_trials(file, options), info=file.info, study=file.study)
+    table = _as_similarities(table, distances, options.failure_code)
+    if people is not None or file.people:
+        given = file.people if people is None else people
+        table.study["people"] = table.study.people | person_map.by_trait(table, given)
+    _warn_of_lookalikes(table, file.label)
+    return table
 
 
 @contextmanager
@@ -253,18 +283,15 @@ def _as_number_or_word(code: float | str | None) -> float | str | None:
 
 
 def _as_similarities(
-    table: ScoreTable, distances: bool | Sequence[str], failure_code: float | str | None
+    table: ScoreTable, distances: Sequence[str], failure_code: float | str | None
 ) -> ScoreTable:
-    if isinstance(distances, bool):
-        distances = table.matchers if distances else ()
-    negated = [distances] if isinstance(distances, str) else distances
     columns, info = {}, dict(table.info)
     if isinstance(failure_code, float) and math.isfinite(failure_code):
         for name in table.matchers:
             has_failed = table[name] == info[name].in_own_units(failure_code)
             columns[name] = np.where(has_failed, np.nan, table[name])
-    for name in set(negated):
-        if name in info and info[name].distance:
+    for name in set(distances) & set(info):
+        if info[name].distance:
             continue  # Its study file says that it was negated before it was written.
         # Subtracting from zero leaves no negative zero.
         columns[name] = 0.0 - columns.get(name, table[name])

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from fusion import metrics
-from fusion.evaluation.result import Evaluation
+from fusion.evaluation import Evaluation
 from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
 from fusion.rules import OperatingPoint, Single
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, tables_of
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
 
 
 def failures(evaluation: Evaluation) -> Table:
-    tables = getattr(evaluation.scores, "tables", [evaluation.scores])
+    tables = tables_of(evaluation.scores)
     return Table(
         (list(_row(table, matcher)) for table in tables for matcher in table.matchers),
         caption="Failures apart from errors, with the names of ISO/IEC 19795-1. FTE is the share "

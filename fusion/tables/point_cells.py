@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
-from fusion.rules import OperatingPoint
-from fusion.rules.sweep.spoofing import attacks
-from fusion.tables.table import Cell, percent, rate_cell, text_cell
+from fusion.rules import OperatingPoint, attack_sizes
+from fusion.tables.table import Cell, percent, rate_cell
 
 
 def plain(value: Any) -> Any:
@@ -54,28 +53,27 @@ def cost_cells(point: OperatingPoint) -> list[Cell]:
 
 
 def spoof_text(point: OperatingPoint, name: str, units: ErrorUnits) -> str:
-    real = point.scores.is_attack.any()
-    chances = attacks(point.scores)[name].rows.sum() if real else min(units)
+    chances = attack_sizes(point.scores).get(name, min(units))
     return percent(point.spoof[name], if_zero=unseen_limit(chances))
 
 
 def spoof_cells(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
-    real = point.scores.is_attack.any()
+    real = attack_sizes(point.scores)
     return [
         Cell(
             f"spoof_{name}",
-            point.spoof[name],
-            f"Accepted of {rows.sum():,} {name}" if real else f"Copied {name} accepted",
+            rate,
+            f"Accepted of {real[name]:,} {name}" if real else f"Copied {name} accepted",
             spoof_text(point, name, units),
         )
-        for name, (_, rows) in attacks(point.scores).items()
+        for name, rate in point.spoof.items()
     ]
 
 
 def point_row(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
     """All that there is to say of one setting."""
     return [
-        text_cell("system", "System", point.rule.label),
+        Cell("system", point.rule.label, "System", point.title),
         thresholds_cell("thresholds", "Thresholds", point),
         *error_cells(point, units),
         *cost_cells(point),

@@ -1,24 +1,44 @@
 """The tables of an evaluation."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from fusion import metrics
-from fusion.evaluation.result import Evaluation, System
-from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
-from fusion.rules import Cascade, Single
+from fusion.evaluation import Evaluation, HeldOut, System
+from fusion.metrics.bootstrap import ErrorUnits, Interval, unseen_limit
+from fusion.rules import Cascade, Single, attack_names, has_real_attacks
+from fusion.scores import AllPairings, count_trials, tables_of
 from fusion.tables.failures import failures
 from fusion.tables.point_cells import cost_cells, error_cells, spoof_cells, thresholds_cell
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
 
 FAR_LIMITS = (0.01, 0.001)
+LEANS = (
+    "Failed captures or ties keep its FRR above its FAR at every threshold, so this hull EER is "
+    "only reached by accepting some people at random. See its best single setting instead."
+)
 ZERO_NOTE = "“0 (<x%)” is an error that was never seen, with its 95% upper bound."
 
 
 def eer_text(system: System) -> str:
-    return ("" if system.curve.exact else "≤ ") + percent(system.eer, if_zero=system.zero_bound)
+    curve = system.curve
+    mark = "≤ " if not curve.exact else "≈ " if curve.sample else ""
+    text = mark + percent(system.eer, if_zero=system.zero_bound)
+    return text + " †" * curve.leans_on_accepting_everybody
+
+
+def marks_explained(systems: Sequence[System]) -> str:
+    """What the marks on these systems' hull EERs mean."""
+    text = ZERO_NOTE
+    if grids := sorted({s.curve.grid for s in systems if s.curve.grid}):
+        text += f" “≤” marks an upper bound from a grid: {'; '.join(grids)}."
+    if samples := sorted({s.curve.sample for s in systems if s.curve.sample}):
+        text += f" “≈” marks a rule whose rates do not multiply, counted on {'; '.join(samples)}."
+    if any(s.curve.leans_on_accepting_everybody for s in systems):
+        text += f" † {LEANS}"
+    return text
 
 
 def span(low: float, high: float) -> str:
@@ -35,19 +55,19 @@ def system_cells(system: System) -> list[Cell]:
 
 
 def eer_cells(system: System) -> list[Cell]:
-    cells = [Cell("eer", system.eer, "Hull EER", eer_text(system)), Cell("grid", system.curve.grid)]
-    if interval := system.interval:
-        cells += [
-            Cell("eer_low", interval.low, "95% interval", span(*interval)),
-            Cell("eer_high", interval.high),
-        ]
-    return cells
+    return [
+        Cell("eer", system.eer, "Hull EER", eer_text(system)),
+        Cell("grid", system.curve.grid),
+        *interval_cells("eer", "95% interval", system.interval),
+    ]
 
 
 def systems(evaluation: Evaluation) -> Table:
     def row(system: System) -> Iterator[Cell]:
         far_bound, frr_bound = map(unseen_limit, system.units)
         yield from system_cells(system)
+        if evaluation.ranked_by == "adcf":
+            yield adcf_cell(system)
         yield from eer_cells(system)
         if held := system.held_out:
             yield rate_cell("held_out_far", "Held-out FAR", held.far, if_zero=far_bound)
@@ -55,7 +75,7 @@ def systems(evaluation: Evaluation) -> Table:
             both = (far_bound + frr_bound) / 2
             yield rate_cell("held_out_hter", "Held-out HTER", held.hter, if_zero=both)
         for limit in FAR_LIMITS:
-            measurable = evaluation.scores.is_impostor.sum() * limit >= 1
+            measurable = count_trials(system.curve.scores, system.rule.matchers)[1] * limit >= 1
             point = system.curve.at(far=limit) if measurable else None
             text = "unreachable" if measurable else "too few trials"
             if point:
@@ -66,10 +86,76 @@ def systems(evaluation: Evaluation) -> Table:
     caption = "The hull EER chooses its thresholds on the trials that it is scored on"
     if any(system.held_out for system in evaluation.systems):
         caption += "; held-out rates come from thresholds chosen on other subjects"
-    caption += f". {ZERO_NOTE}"
-    if grids := sorted({s.curve.grid for s in evaluation.systems if s.curve.grid}):
-        caption += f" “≤” marks an upper bound from a grid: {'; '.join(grids)}."
+    caption += f". {marks_explained(evaluation.systems)}"
+    if isinstance(evaluation.counted, AllPairings):
+        caption = f"Every figure is over all pairings of the traits. {caption}"
+    if evaluation.ranked_by == "adcf":
+        caption += " The a-DCF weighs attacks too, and the best systems are chosen by it."
     return Table((list(row(system)) for system in evaluation.systems), caption=caption)
+
+
+def interval_cells(key: str, title: str, interval: Interval | None) -> list[Cell]:
+    if interval is None:
+        return []
+    return [
+        Cell(f"{key}_low", interval.low, title, span(*interval)),
+        Cell(f"{key}_high", interval.high),
+    ]
+
+
+def held_out(evaluation: Evaluation) -> Table:
+    def row(system: System, held: HeldOut) -> Iterator[Cell]:
+        yield from system_cells(system)
+        far_bound, frr_bound = map(unseen_limit, system.units)
+        for key, rate, interval, bound in (
+            ("far", held.far, held.far_interval, far_bound),
+            ("frr", held.frr, held.frr_interval, frr_bound),
+            ("hter", held.hter, held.hter_interval, (far_bound + frr_bound) / 2),
+        ):
+            yield rate_cell(key, key.upper(), rate, if_zero=interval.high if interval else bound)
+            yield from interval_cells(key, f"95% interval of {key.upper()}", interval)
+
+    return Table(
+        (list(row(s, s.held_out)) for s in evaluation.systems if s.held_out),
+        caption="Errors with thresholds chosen on other people, to balance FAR and FRR. HTER is "
+        "the mean of the two.",
+    )
+
+
+def adcf_cell(system: System) -> Cell:
+    assert system.min_adcf
+    cost, point = system.min_adcf
+    return Cell("min_adcf", cost, "Least a-DCF", f"{'' if point.exact else '≤ '}{cost:.4f}")
+
+
+def attacks(evaluation: Evaluation) -> Table:
+    if not attack_names(evaluation.counted):
+        return Table([])
+
+    def row(system: System) -> list[Cell]:
+        assert system.min_adcf
+        point = system.min_adcf.point
+        return [
+            *system_cells(system),
+            adcf_cell(system),
+            thresholds_cell("thresholds", "Setting", point),
+            *error_cells(point, system.units),
+            *spoof_cells(point, system.units),
+        ]
+
+    given = evaluation.systems[0].costs
+    real = has_real_attacks(evaluation.counted)
+    attack = "all the attack rows" if real else "a perfect copy of whichever trait gets in most"
+    if given.attack:
+        attack = f"the attack {given.attack}" if real else f"a perfect copy of the {given.attack}"
+    priors, prices = (", ".join(f"{x:g}" for x in each) for each in (given.priors, given.costs))
+    return Table(
+        map(row, sorted(evaluation.systems, key=lambda s: round(adcf_cell(s).value, 12))),
+        caption=f"Each system at the setting with the least a-DCF, against {attack}. The a-DCF is "
+        "the expected cost of a decision, where 1 is that of always giving the cheaper answer. For "
+        f"genuine users, impostors and attackers, the priors are {priors} and an error costs "
+        f"{prices}. The thresholds are chosen on these trials.",
+    )
 
 
 def settings(evaluation: Evaluation) -> Table:
@@ -122,8 +208,8 @@ def differences(evaluation: Evaluation) -> Table:
         low, high = found.interval
         verdict = "unresolved" if not found.significant else "lower" if high < 0 else "higher"
         return [
-            text_cell("system", "System", first.label),
-            text_cell("against", "Against", second.label),
+            Cell("system", first.label, "System", first.title),
+            Cell("against", second.label, "Against", second.title),
             Cell("difference", found.eer, "Difference", f"{found.eer * 100:+.2f}"),
             Cell("low", low, "95% interval", f"{low * 100:+.2f} to {high * 100:+.2f}"),
             Cell("high", high),
@@ -134,8 +220,8 @@ def differences(evaluation: Evaluation) -> Table:
         (row(*pair) for pair in _comparisons(evaluation) if pair[0].resampled),
         caption="Differences in hull EER, in percentage points, on the same resampled subjects. "
         "“Unresolved” means that these subjects cannot tell the two apart, not that they are "
-        "equal. The intervals allow for errors not yet seen, which makes them cautious where "
-        "errors are few. They are not widened for making many comparisons.",
+        "equal. The intervals allow for errors not yet seen, and for thresholds having been "
+        "chosen on these trials. They are not widened for making many comparisons.",
     )
 
 
@@ -160,16 +246,16 @@ def pairings(evaluation: Evaluation) -> Table:
             *(rate_cell(k, k.capitalize(), float(v), if_zero=bound) for k, v in figures.items()),
         ]
 
+    compared = [] if isinstance(evaluation.counted, AllPairings) else evaluation.systems
     return Table(
-        (row(s, s.pairings) for s in evaluation.systems if s.pairings is not None),
+        (row(s, s.pairings) for s in compared if s.pairings is not None),
         caption="The hull EER when the same people's traits are paired in other ways.",
     )
 
 
 def matchers(evaluation: Evaluation) -> Table:
-    scores = evaluation.scores
-
     def row(matcher: str) -> Iterator[Cell]:
+        [scores] = tables_of(evaluation.scores, [matcher])
         genuine, impostor = scores.genuine(matcher), scores.impostor(matcher)
         units = ErrorUnits.of(scores, [matcher])
 
@@ -205,7 +291,7 @@ def matchers(evaluation: Evaluation) -> Table:
             yield rate_cell("rank_1", "Rank 1", float(found[0]))
 
     return Table(
-        (list(row(matcher)) for matcher in scores.matchers),
+        (list(row(matcher)) for matcher in evaluation.scores.matchers),
         caption="The Gaussian EER and d' leave failed captures out; the rest count them. The DCF "
         "is normalised, with a genuine prior of 1% and equal costs. Cllr reads scores as log "
         "likelihood ratios, so it says little of uncalibrated ones.",
@@ -242,7 +328,7 @@ def subjects(evaluation: Evaluation) -> Table:
 
     chosen = [s for s in evaluation.systems if not s.is_fusion or s is evaluation.best_fusion]
     return Table(
-        (row for system in chosen if evaluation.scores.has_subjects for row in rows(system)),
+        (row for system in chosen if system.curve.scores.has_subjects for row in rows(system)),
         caption="Each subject's own few trials, at the system's best single setting.",
     )
 
@@ -251,8 +337,10 @@ TABLES: dict[str, Callable[[Evaluation], Table]] = {
     table.__name__: table
     for table in (
         systems,
+        held_out,
         settings,
         costs,
+        attacks,
         mixtures,
         differences,
         pairings,

@@ -6,8 +6,8 @@ from scipy.stats import beta, norm
 
 import fusion
 from fusion import And, Cascade, InputError, Or, ScoreTable, Single
-from fusion.evaluation.held_out import split_by_subject
 from fusion.evaluation.pairings import repairings
+from fusion.evaluation.splits import split_by_subject
 from fusion.tables.as_json import as_json
 from fusion.tables.results import TABLES
 from fusion.tables.summary import summary
@@ -149,7 +149,9 @@ def test_without_subjects_the_missing_analyses_are_named():
     assert "name no subjects" in " ".join(result.notes)
     assert result[Single("ecg_svm")].interval is None
     assert {name for name in TABLES if not result.table(name)} == {
+        "attacks",
         "differences",
+        "held_out",
         "pairings",
         "subjects",
     }
@@ -157,7 +159,7 @@ def test_without_subjects_the_missing_analyses_are_named():
         result.difference(*PAIR)
 
 
-@pytest.mark.parametrize("subjects", [2, 3, 5])
+@pytest.mark.parametrize("subjects", [2, 3, 4])
 @pytest.mark.filterwarnings("ignore:.*distances")
 def test_tiny_studies_are_evaluated_as_far_as_they_allow(subjects):
     result = fusion.evaluate(crossed(subjects, 2), resamples=100)

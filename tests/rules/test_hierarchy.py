@@ -6,7 +6,7 @@ import pytest
 from fusion.errors import InputError
 from fusion.rules import And, Curve
 from fusion.rules.hierarchy import Hierarchy
-from fusion.rules.sweep.space import GENUINE
+from fusion.rules.sweep.groups import GENUINE
 from fusion.scores import ScoreTable
 
 LEVELS = [-np.inf, 0, 1, 2, np.inf]

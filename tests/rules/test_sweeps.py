@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import fusion
 from fusion import And, Cascade, InputError, Or, ScoreTable, Single, Vote
 from fusion.metrics.levels import Levels
-from fusion.rules import counted
+from fusion.rules.sweep import counted
 from tests.tables import cascade, crossed, every_point, lowest_mixture, small_tables, vote
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*distances")

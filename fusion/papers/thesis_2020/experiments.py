@@ -12,9 +12,7 @@ from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.ecg import DETECTORS, DetectionScore, Ecg, detect_r_peaks, find_beats, score_detections
 from fusion.ecg.detection_score import BEAT_SYMBOLS
 from fusion.errors import InputError
-from fusion.evaluation import System, evaluate
-from fusion.evaluation.held_out import split_by_subject
-from fusion.evaluation.result import Difference
+from fusion.evaluation import Difference, System, evaluate, split_by_subject
 from fusion.files import data_folder
 from fusion.matchers.ecg_threshold import TOLERANCES
 from fusion.matchers.thesis_baselines import EcgManjunathswamy, EcgSingh

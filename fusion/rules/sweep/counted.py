@@ -1,142 +1,102 @@
-"""Rules whose errors follow from cumulative counts, so that no setting has to visit the trials."""
+"""The settings of a rule whose errors are read off cumulative counts."""
 
 import itertools
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import ErrorCounts, Floats, error_counts
-from fusion.rules.base import Rule
-from fusion.rules.sweep.candidates import choose_steps, count_settings, thinned, useful
-from fusion.rules.sweep.counts import Counts
-from fusion.rules.sweep.space import GENUINE, IMPOSTOR, Found, Group, Settings, Space
-from fusion.scores import ScoreTable
+from fusion.metrics.errors import Floats
+from fusion.metrics.hull import lower_hull, pareto_front
+from fusion.rules.sweep.candidates import (
+    MOST_SETTINGS,
+    Candidates,
+    candidates,
+    choose_steps,
+    count_settings,
+)
+from fusion.rules.sweep.counts import Counts, CumulativeCounts, combined
+from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, trials_of
+from fusion.rules.sweep.minimising import Box, Minimum, minimise
+from fusion.rules.sweep.space import Found, Objective, Settings, Space
+from fusion.scores import Scores
 
-PAIR_BUDGET = 120_000_000  # cells of a two-column table: two of them fill 1 GB
-GRID_BUDGET = 4_000_000
+if TYPE_CHECKING:
+    from fusion.rules.counted import CountedRule
+
 SEARCH_BUDGET = 3_000_000
 CLOUD_BUDGET = 400_000
 CHUNK = 500_000
 LARGE_TABLE = 5_000_000
+EXACT_IN_FLOATS = 2**50
 
 # Curves outlive their sweeps. Only one keeps large tables, and the others rebuild them when asked.
 _holding_large: WeakSet["CountedSpace"] = WeakSet()
 
 
-class CountedRule(Rule):
-    """A rule that accepts no more trials when any of its thresholds rises."""
-
-    @property
-    def thresholds_each(self) -> tuple[int, ...]:
-        """How many thresholds each column has: one, or a low and a high."""
-        return (1,) * len(self.threshold_names)
-
-    @property
-    def column_names(self) -> tuple[str, ...]:
-        return self.matchers
-
-    def columns(self, scores: ScoreTable) -> list[Floats]:
-        """The scores that the thresholds apply to."""
-        return [scores[matcher] for matcher in self.matchers]
-
-    def compared_with(self, scores: ScoreTable) -> dict[str, Floats]:
-        each = zip(self.columns(scores), self.thresholds_each, strict=True)
-        columns = [column for column, count in each for _ in range(count)]
-        return dict(zip(self.threshold_names, columns, strict=True))
-
-    @abstractmethod
-    def count_accepted(self, counts: Counts, setting: Sequence[Any]) -> Any:
-        """How many trials are accepted, given each threshold's positions."""
-
-    def count_reaching(self, counts: Counts, setting: Sequence[Any]) -> list[Any]:
-        """How many trials are still undecided when each matcher's turn comes."""
-        return [counts.trials] * len(self.matchers)
-
-    def space(self, scores: ScoreTable, *, steps: int | None, errors_only: bool) -> Space:
-        return CountedSpace(self, scores, steps=steps, errors_only=errors_only)
-
-    def candidates(
-        self, scores: ScoreTable, *, steps: int | None, errors_only: bool, budget: int | None = None
-    ) -> tuple[list[Floats], str | None]:
-        """Each column's thresholds, and a description of the grid if they had to be thinned."""
-        fixed = self.fixed_thresholds()
-        swept = {
-            name: _errors_of(name, column, scores, errors_only=errors_only)
-            for name, column in zip(self.column_names, self.columns(scores), strict=True)
-            if name not in fixed
-        }
-        sizes = [len(swept[name].thresholds) if name in swept else 3 for name in self.column_names]
-        each = self.thresholds_each
-        if budget is None and len(sizes) <= 2:
-            # Even a cascade of two is solved on the table itself, so only its size counts.
-            each, budget = (1,) * len(sizes), PAIR_BUDGET
-        steps = choose_steps(sizes, each, steps=steps, budget=budget or GRID_BUDGET)
-        values = [
-            thinned(swept[name], steps) if name in swept else np.r_[-np.inf, fixed[name], np.inf]
-            for name in self.column_names
-        ]
-        return values, f"{steps} steps a threshold" if steps < max(sizes) else None
-
-
-def _errors_of(name: str, column: Floats, scores: ScoreTable, *, errors_only: bool) -> ErrorCounts:
-    counts = error_counts(
-        genuine=column[scores.is_genuine],
-        impostor=column[scores.is_impostor],
-        name=f"The scores of {name}" if name in scores.matchers else None,
-    )
-    return useful(counts) if errors_only else counts
-
-
 class CountedSpace(Space):
-    rule: CountedRule
+    rule: "CountedRule"
 
     def __init__(
-        self, rule: CountedRule, scores: ScoreTable, *, steps: int | None, errors_only: bool
+        self, rule: "CountedRule", scores: Scores, *, steps: int | None, errors_only: bool
     ) -> None:
         super().__init__(rule, scores)
-        self._candidates, self.grid = rule.candidates(scores, steps=steps, errors_only=errors_only)
-        self._counts: dict[Group, Counts] = {}
+        self._candidates, self.grid = self._choose_candidates(steps=steps, errors_only=errors_only)
+        self._counts: dict[Group, CumulativeCounts] = {}
         fixed = rule.fixed_thresholds()
         self._positions = [
             np.array([1]) if name in fixed else np.arange(len(values))
             for name, values in zip(rule.column_names, self._candidates, strict=True)
         ]
-        self._column_of = np.repeat(np.arange(len(self._candidates)), rule.thresholds_each)
-        self.axes = [self._candidates[column] for column in self._column_of]
+        self.axes = [self._candidates[column] for column in rule.threshold_columns]
+        self._box = box_of(rule, self._candidates)
 
-    def counts(self, group: Group) -> Counts:
+    def _choose_candidates(self, *, steps: int | None, errors_only: bool) -> Candidates:
+        return candidates(self.rule, self.scores, steps=steps, errors_only=errors_only)
+
+    def counts(self, group: Group) -> CumulativeCounts:
         if group not in self._counts:
-            if math.prod(map(len, self._candidates)) > LARGE_TABLE:
-                for other in _holding_large - {self}:
-                    other._counts.clear()
-                _holding_large.add(self)
-            table, rows = self.trials_of(group)
-            columns = [column[rows] for column in self.rule.columns(table)]
-            self._counts[group] = Counts(columns, self._candidates)
+            tables = []
+            for table, rows in trials_of(self.scores, group, self.rule.matchers):
+                columns = self.rule.columns_in(table)
+                values = [self._candidates[column] for column in columns]
+                if math.prod(map(len, values)) > LARGE_TABLE:
+                    for other in _holding_large - {self}:
+                        other._counts.clear()
+                    _holding_large.add(self)
+                tables.append((list(columns), Counts([c[rows] for c in columns.values()], values)))
+            self._counts[group] = combined(tables)
         return self._counts[group]
 
-    def accepted(self, group: Group, settings: Any) -> NDArray[np.integer]:
-        return self.rule.count_accepted(self.counts(group), list(settings))
+    def accepted(self, group: Group, settings: Any) -> NDArray[Any]:
+        counts = self.counts(group)
+        accepted = self.rule.count_accepted(counts, list(settings))
+        return accepted.clip(0, counts.trials) if counts.trials > EXACT_IN_FLOATS else accepted
 
     def seconds(self, group: Group, settings: Settings) -> Floats:
-        counts = self.counts(group)
-        reaching = self.rule.count_reaching(counts, list(settings))
-        captured = self.rule.new_captures(self.scores, self.thresholds(settings))
-        total = np.zeros(settings.shape[1])
-        for matcher, trials, new in zip(self.rule.matchers, reaching, captured, strict=True):
-            total += trials * new * self.scores.info[matcher].seconds
-        return total / counts.trials
+        values = self.thresholds(settings)
+        return self.rule.mean_seconds(self.scores, self.counts(group), list(settings), values)
 
     def hull_candidates(self) -> Settings:
-        """For each number of false rejects, the setting with the fewest false accepts."""
-        choices = self._choices(self._positions)
-        shape = [choice.shape[1] for choice in choices]
-        total, unseen = math.prod(shape), np.iinfo(np.int64).max
+        return self._undominated(self._choices(self._positions))
+
+    def _undominated(self, choices: Sequence[Settings]) -> Settings:
+        """Of all combinations, those with the fewest false accepts for their false rejects."""
+        if isinstance(self.counts(GENUINE), Counts):
+            return _pick(choices, self._best_by_false_rejects(choices))
+        found, start = [], 0
+        for mesh in _meshes(choices):
+            accepted = [self.accepted(group, mesh).ravel() for group in (IMPOSTOR, GENUINE)]
+            found.append(start + pareto_front(accepted[0], -accepted[1]))
+            start += accepted[0].size
+        return _pick(choices, np.concatenate(found))
+
+    def _best_by_false_rejects(self, choices: Sequence[Settings]) -> NDArray[np.int64]:
+        """One table has few enough genuine trials to keep a best setting for each count of them."""
+        total, unseen = math.prod(choice.shape[1] for choice in choices), np.iinfo(np.int64).max
         best = np.full(self.genuines + 1, unseen)
         start = 0
         for mesh in _meshes(choices):
@@ -145,7 +105,30 @@ class CountedSpace(Space):
             ranked += np.arange(start, start + ranked.size)
             np.minimum.at(best, self.accepted(GENUINE, mesh).ravel(), ranked)
             start += ranked.size
-        return _pick(choices, best[best < unseen] % total)
+        return best[best < unseen] % total
+
+    def _on_hull(self, settings: Settings) -> NDArray[np.intp]:
+        false_accepts, false_rejects = self.errors(settings)
+        vertices = lower_hull(
+            np.r_[false_accepts, 0, float(self.impostors)],
+            np.r_[false_rejects, float(self.genuines), 0],
+        )
+        return vertices[vertices < settings.shape[1]]
+
+    def minimise(self, objective: Objective, *, problems: int = 1) -> Minimum:
+        return minimise(
+            self._box,
+            lambda lenient, strict: objective(self.error_rates(lenient, strict)),
+            problems=problems,
+            most_boxes=self._search_budget // (10 * problems) + 1,
+        )
+
+    @property
+    def _search_budget(self) -> int:
+        """Boxes of many thresholds are dear to count, and seldom narrow down in any budget."""
+        settings = math.prod(map(int, self._box.last - self._box.first + 1))
+        hopeless = len(self.axes) > 3 and settings > MOST_SETTINGS
+        return SEARCH_BUDGET // 100 if hopeless else SEARCH_BUDGET
 
     def cloud(self) -> Found:
         sizes = [len(positions) for positions in self._positions]
@@ -160,25 +143,21 @@ class CountedSpace(Space):
         total = count_settings([len(at) for at in kept], self.rule.thresholds_each)
         return Found(_pick(self._choices(kept), np.arange(total)), steps >= max(sizes))
 
-    def within(self, *, false_rejects: int, accepted: Mapping[Group, int]) -> Found:
+    def within(self, *, false_rejects: float, accepted: Mapping[Group, float]) -> Found:
         """Halve boxes of settings, dropping each whose best corners already break a limit."""
-        first, last = (
-            np.array([[self._positions[column][end]] for column in self._column_of])
-            for end in (0, -1)
-        )
-        lows = np.flatnonzero(np.diff(self._column_of) == 0)
+        first, last, lows = self._box.first[:, None], self._box.last[:, None], self._box.lows
 
         def possible(lenient: Settings, strict: Settings) -> NDArray[np.bool_]:
             keep = (lenient <= last).all(axis=0) & (lenient[lows] <= strict[lows + 1]).all(axis=0)
             keep &= self.accepted(GENUINE, np.minimum(lenient, last)) >= (
-                self.genuines - false_rejects
+                float(self.genuines) - false_rejects
             )
             for group, most in accepted.items():
                 keep &= self.accepted(group, strict) <= most
             return keep
 
         boxes, widths = first, 1 << np.ceil(np.log2(last - first + 1)).astype(int)
-        while widths.max() > 1 and boxes.shape[1] <= SEARCH_BUDGET:
+        while widths.max() > 1 and boxes.shape[1] <= self._search_budget:
             axis = int(widths.argmax())
             widths[axis] //= 2
             upper = boxes.copy()
@@ -193,6 +172,16 @@ class CountedSpace(Space):
             at[np.array(np.triu_indices(len(at)))] if each == 2 else at[None]
             for at, each in zip(positions, self.rule.thresholds_each, strict=True)
         ]
+
+
+def box_of(rule: "CountedRule", values: Sequence[Floats]) -> Box:
+    """All the settings on these columns' candidates, where a fixed threshold has position 1."""
+    fixed, columns = rule.fixed_thresholds(), rule.threshold_columns
+    ends = [
+        (1, 1) if rule.column_names[at] in fixed else (0, len(values[at]) - 1) for at in columns
+    ]
+    first, last = np.array(ends).T
+    return Box(first, last, np.flatnonzero(np.diff(columns) == 0))
 
 
 def _pick(choices: Sequence[Settings], flat: NDArray[np.integer]) -> Settings:

@@ -1,12 +1,47 @@
 """Cumulative counts, from which the trials that any setting accepts can be read off."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from fusion.metrics.errors import Floats
 from fusion.metrics.levels import BLOCK, Levels
+
+
+class CumulativeCounts(Protocol):
+    """Whatever can say how many trials, or what share of them, reach some thresholds."""
+
+    @property
+    def trials(self) -> Any: ...
+
+    def at_least(self, positions: Mapping[int, Any]) -> Any: ...
+
+
+class ProductCounts:
+    """The counts of all pairings of independent tables, each of which holds some of the columns.
+
+    They are floats, since the pairings of a few tables can outnumber any integer type.
+    """
+
+    def __init__(self, tables: Sequence[tuple[Sequence[int], CumulativeCounts]]) -> None:
+        self._tables = tables
+        self.trials = math.prod((counts.trials for _, counts in tables), start=1.0)
+
+    def at_least(self, positions: Mapping[int, Any]) -> Any:
+        product: Any = 1.0
+        for columns, counts in self._tables:
+            own = {
+                at: positions[column] for at, column in enumerate(columns) if column in positions
+            }
+            product = product * (counts.at_least(own) if own else counts.trials)
+        return product
+
+
+def combined(tables: Sequence[tuple[Sequence[int], CumulativeCounts]]) -> CumulativeCounts:
+    """The counts of a rule's columns, from those of each table that holds some of them."""
+    return tables[0][1] if len(tables) == 1 else ProductCounts(tables)
 
 
 class Counts:

@@ -3,21 +3,24 @@
 import copy
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats
+from fusion.metrics.errors import Floats, error_counts
 from fusion.metrics.hull import crossing, hull_of_rates, lower_hull
-from fusion.rules.base import Rule
-from fusion.rules.sweep import search
-from fusion.rules.sweep.blind import Blind
+from fusion.rules.sweep import attack_costs, search
+from fusion.rules.sweep.attack_costs import Costs, LeastCost
 from fusion.rules.sweep.point import OperatingPoint
+from fusion.rules.sweep.sampling import PairingSample
 from fusion.rules.sweep.space import Space
-from fusion.scores import ScoreTable
+from fusion.scores import Scores, count_trials
+
+if TYPE_CHECKING:
+    from fusion.rules.base import Rule
 
 
 class Cloud(NamedTuple):
@@ -79,7 +82,7 @@ class Mixture(NamedTuple):
 
 
 class SweptCurve(Curve):
-    """A rule's curve on a score table, which also knows the thresholds behind each point.
+    """A rule's curve on some scores, which also knows the thresholds behind each point.
 
     Attributes
     ----------
@@ -89,23 +92,37 @@ class SweptCurve(Curve):
         The operating point at each vertex of the hull.
     """
 
-    def __init__(self, rule: Rule, scores: ScoreTable, *, steps: int | None = None) -> None:
+    def __init__(self, rule: "Rule", scores: Scores, *, steps: int | None = None) -> None:
         self.rule, self.scores, self.label, self._steps = rule, scores, rule.label, steps
         space = self._space = rule.space(scores, steps=steps, errors_only=True)
-        self.grid = space.grid
         settings = space.hull_candidates()
+        self.grid = space.grid
         false_accepts, false_rejects = space.errors(settings)
-        false_accepts = np.concatenate((false_accepts, [0, space.impostors]))
-        false_rejects = np.concatenate((false_rejects, [space.genuines, 0]))
+        impostors, genuines = float(space.impostors), float(space.genuines)
+        false_accepts = np.concatenate((false_accepts, [0, impostors]))
+        false_rejects = np.concatenate((false_rejects, [genuines, 0]))
         chosen = lower_hull(false_accepts, false_rejects)
-        self.far = false_accepts[chosen] / space.impostors
-        self.frr = false_rejects[chosen] / space.genuines
+        self.far, self.frr = false_accepts[chosen] / impostors, false_rejects[chosen] / genuines
         self._reached = chosen < settings.shape[1]
         self._settings = settings[:, chosen[self._reached]]
 
+    def __repr__(self) -> str:
+        note = f", on {self.sample}" if self.sample else ""
+        return f"{super().__repr__()[:-1]}{note}>"
+
     @property
     def exact(self) -> bool:
+        """Whether every setting of the thresholds was tried."""
         return self.grid is None
+
+    @property
+    def sample(self) -> str | None:
+        """The sample that stood in for all pairings, or None if every trial was counted."""
+        if not isinstance(self.scores, PairingSample) or self.scores.complete:
+            return None
+        return "a seeded sample of {:,} genuine and {:,} impostor pairings".format(
+            *count_trials(self.scores)
+        )
 
     @cached_property
     def vertices(self) -> list[OperatingPoint]:
@@ -113,9 +130,18 @@ class SweptCurve(Curve):
         return [
             OperatingPoint(self.rule, self.scores, self._space.thresholds(next(settings)))
             if reached
-            else OperatingPoint(Blind(accept=bool(far)), self.scores, {})
+            else OperatingPoint(self.rule.constant(accept=bool(far)), self.scores, {})
             for far, reached in zip(self.far, self._reached, strict=True)
         ]
+
+    @property
+    def leans_on_accepting_everybody(self) -> bool:
+        """Whether the hull EER takes a random choice with accepting everybody, unseen.
+
+        That happens where failed captures or ties keep the FRR above the FAR at every threshold.
+        """
+        _, _, lenient, _ = crossing(self.far, self.frr)
+        return bool(self.far[lenient] == 1 and self.eer < 0.5)
 
     @property
     def eer_mixture(self) -> Mixture:
@@ -161,19 +187,62 @@ class SweptCurve(Curve):
         limits = search.Limits(far=far, frr=frr, spoof=spoof)
         return search.fastest(self._full_space, limits, self._full_settings)
 
+    def min_adcf(self, costs: Costs | None = None) -> LeastCost:
+        """The least a-DCF over all thresholds: the cost of a setting when some users attack.
+
+        Parameters
+        ----------
+        costs
+            The priors, the costs and the attack. The defaults are those of ASVspoof 5.
+
+        Returns
+        -------
+        LeastCost
+            The ``cost``, where 1 is that of the better blind decision, and its ``point``.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> curve = fusion.Single("fingerprint").sweep("reference")
+        >>> round(curve.min_adcf(fusion.Costs(attack="fingerprint")).cost, 2)
+        0.85
+        """
+        return attack_costs.least_cost(self._full_space, costs or Costs())
+
+    def frr_against_spoof(self, *, far: float, attack: str | None = None) -> pd.DataFrame:
+        """What it costs genuine users to keep attacks out, within one FAR.
+
+        Parameters
+        ----------
+        far
+            The highest FAR allowed.
+        attack
+            A kind of attack row or a copied trait. The default is as for :class:`Costs`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The settings with the lowest ``frr`` under a range of limits on the ``spoof`` rate, by
+            rising spoof rate, with their ``far`` and thresholds.
+
+        Examples
+        --------
+        >>> import fusion
+        >>> curve = fusion.And("fingerprint", "ecg_svm").sweep(fusion.all_pairings("reference"))
+        >>> found = curve.frr_against_spoof(far=0.01, attack="fingerprint")
+        >>> found["frr"].is_monotonic_decreasing
+        True
+        """
+        return attack_costs.frr_against_spoof(self._full_space, far, attack)
+
     def frontier(self) -> pd.DataFrame:
         """Error against time: each setting that no faster one beats.
 
         The error is the larger of FAR and FRR. The frontier starts where the quickest matcher
         would stand alone.
         """
-        from fusion.rules.votes import Single
-
-        alone = [
-            (self.scores.info[matcher].seconds, _larger_error(Single(matcher).sweep(self.scores)))
-            for matcher in self.rule.matchers
-        ]
-        worst = max(min(alone)[1], _larger_error(self))
+        alone = [(self.scores.info[m].seconds, self._error_alone(m)) for m in self.rule.matchers]
+        worst = max(min(alone)[1], self.best.far, self.best.frr)
         known = np.c_[self._full_settings, self._in_full_space(self.best.thresholds)]
         return search.frontier(self._full_space, worst, known)
 
@@ -182,9 +251,14 @@ class SweptCurve(Curve):
         space = self._full_space
         settings, complete = space.cloud()
         false_accepts, false_rejects = space.errors(np.c_[settings, self._full_settings])
-        distinct = np.unique(false_accepts * (space.genuines + 1) + false_rejects)
-        false_accepts, false_rejects = np.divmod(distinct, space.genuines + 1)
-        return Cloud(false_accepts / space.impostors, false_rejects / space.genuines, complete)
+        distinct = np.unique(false_accepts / float(space.impostors) + 1j * false_rejects)
+        return Cloud(distinct.real, distinct.imag / float(space.genuines), complete)
+
+    def _error_alone(self, matcher: str) -> float:
+        counts = error_counts(
+            genuine=self.scores.genuine(matcher), impostor=self.scores.impostor(matcher)
+        )
+        return float(np.maximum(counts.far, counts.frr).min())
 
     @cached_property
     def _full_space(self) -> Space:
@@ -205,7 +279,3 @@ class SweptCurve(Curve):
     def _in_full_space(self, thresholds: Mapping[str, ArrayLike]) -> np.ndarray:
         axes = zip(self.rule.threshold_names, self._full_space.axes, strict=True)
         return np.array([np.searchsorted(axis, thresholds[name]) for name, axis in axes])
-
-
-def _larger_error(curve: SweptCurve) -> float:
-    return max(curve.best.far, curve.best.frr)

@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fusion.errors import InputError, unknown_name
+from fusion.errors import InputError
 from fusion.metrics.verification import checked_rate
+from fusion.rules.sweep.counted import EXACT_IN_FLOATS
+from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, attack_group, checked_attack_names
 from fusion.rules.sweep.point import OperatingPoint
-from fusion.rules.sweep.space import GENUINE, IMPOSTOR, Found, Group, Settings, Space
-from fusion.rules.sweep.spoofing import attacks
+from fusion.rules.sweep.space import Found, Settings, Space
+from fusion.scores import Scores
 
 Criterion = Callable[[Settings], NDArray]
 TIME_DECIMALS = 9  # equal times must tie, whatever the order of their sums
@@ -23,25 +25,31 @@ TIME_DECIMALS = 9  # equal times must tie, whatever the order of their sums
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
+    """The highest rates allowed, and the longest mean time to a decision for genuine users."""
+
     far: float | None = None
     frr: float | None = None
     seconds: float | None = None
     spoof: float | Mapping[str, float] | None = None
 
-    def most_accepted(self, space: Space) -> dict[Group, int]:
-        most = {IMPOSTOR: _most("far", self.far, space.impostors)}
-        if self.spoof is None:
-            return most
-        known = attacks(space.scores)
-        if not known:
-            raise InputError("A limit on spoofing needs subject names or attack rows.")
-        limits = self.spoof if isinstance(self.spoof, Mapping) else dict.fromkeys(known, self.spoof)
-        for name, rate in limits.items():
-            if name not in known:
-                raise unknown_name("trait or attack", name, known)
-            group = Group("attack", name)
-            most[group] = _most("spoof", rate, space.size_of(group))
-        return most
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not self.seconds >= 0:
+            raise InputError(f"The time limit is {self.seconds}. Give 0 seconds or more.")
+
+    def by_group(self, scores: Scores) -> dict[Group, float]:
+        """The limit on each error rate that has one."""
+        named = [("far", IMPOSTOR, self.far), ("frr", GENUINE, self.frr)]
+        spoof = {} if self.spoof is None else self.spoof
+        if not isinstance(spoof, Mapping):
+            spoof = dict.fromkeys(checked_attack_names(scores), spoof)
+        named += [("spoof", attack_group(scores, name), rate) for name, rate in spoof.items()]
+        return {group: checked_rate(name, rate) for name, group, rate in named if rate is not None}
+
+    def most_errors(self, space: Space) -> tuple[float, dict[Group, float]]:
+        """The most false rejects, and the most accepted trials of each other group."""
+        rates = {GENUINE: 1.0, IMPOSTOR: 1.0} | self.by_group(space.scores)
+        most = {group: _most(rate, space.size_of(group)) for group, rate in rates.items()}
+        return most.pop(GENUINE), most
 
 
 def most_balanced(space: Space, known: Settings) -> OperatingPoint:
@@ -81,7 +89,7 @@ def fewest_errors(space: Space, limits: Limits, known: Settings) -> OperatingPoi
         found = _allowed(space, replace(limits, **{goal: bound}), known)
         if found.settings.size or bound >= loosest:
             return _choose(space, found, [rate(goal), rate(other), *_times(space)])
-        bound = min(loosest, 2 * bound + 1 / space.genuines)
+        bound = min(loosest, 2 * bound + max(1 / space.genuines, 1e-4))
 
 
 def fastest(space: Space, limits: Limits, known: Settings) -> OperatingPoint | None:
@@ -109,21 +117,19 @@ def frontier(space: Space, worst: float, known: Settings) -> pd.DataFrame:
     return pd.DataFrame(columns | {f"threshold {name}": at for name, at in thresholds.items()})
 
 
-def _most(name: str, rate: float | None, trials: int) -> int:
+def _most(rate: float, trials: int) -> float:
     """The largest count whose rate, as it will be reported, is within the limit."""
-    if rate is None:
-        return trials
-    count = min(trials, int(checked_rate(name, rate) * trials) + 1)
+    if trials > EXACT_IN_FLOATS:
+        return rate * trials * (1 + 1e-12)
+    count = min(trials, int(rate * trials) + 1)
     while count / trials > rate:
         count -= 1
     return count
 
 
 def _allowed(space: Space, limits: Limits, known: Settings) -> Found:
-    settings, complete = space.within(
-        false_rejects=_most("frr", limits.frr, space.genuines),
-        accepted=limits.most_accepted(space),
-    )
+    false_rejects, accepted = limits.most_errors(space)
+    settings, complete = space.within(false_rejects=false_rejects, accepted=accepted)
     if not complete:
         settings = np.hstack([settings, _within(space, limits, known)])
     if limits.seconds is not None:
@@ -132,8 +138,9 @@ def _allowed(space: Space, limits: Limits, known: Settings) -> Found:
 
 
 def _within(space: Space, limits: Limits, settings: Settings) -> Settings:
-    keep = space.errors(settings)[1] <= _most("frr", limits.frr, space.genuines)
-    for group, most in limits.most_accepted(space).items():
+    false_rejects, accepted = limits.most_errors(space)
+    keep = space.errors(settings)[1] <= false_rejects
+    for group, most in accepted.items():
         keep &= space.accepted(group, settings) <= most
     return settings[:, keep]
 
@@ -152,7 +159,7 @@ def _choose(space: Space, found: Found, criteria: Sequence[Criterion]) -> Operat
 
 def _rates(space: Space, settings: Settings) -> tuple[NDArray, NDArray]:
     false_accepts, false_rejects = space.errors(settings)
-    return false_accepts / space.impostors, false_rejects / space.genuines
+    return false_accepts / float(space.impostors), false_rejects / float(space.genuines)
 
 
 def _total_error(space: Space) -> Criterion:

@@ -1,31 +1,28 @@
 """The settings that a sweep tries, and searches among them."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
 from fusion.metrics.errors import Floats
-from fusion.rules.base import Rule
-from fusion.rules.sweep.spoofing import attacks
-from fusion.scores import ScoreTable
+from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, trials_of
+from fusion.rules.sweep.minimising import Minimum
+from fusion.scores import Scores, count_trials
+
+if TYPE_CHECKING:
+    from fusion.rules.base import Rule
 
 # One row a threshold and one column a setting; each entry is a position along the threshold's axis.
 Settings = NDArray[np.intp]
-
-
-class Group(NamedTuple):
-    """A kind of trial: "genuine", "impostor", or "attack" with the name of one."""
-
-    kind: str
-    attack: str = ""
-
-
-GENUINE, IMPOSTOR = Group("genuine"), Group("impostor")
+ErrorRates = Callable[[Group], Any]
+"""The error rate of a group under some settings: the FRR, or else the share accepted."""
+Objective = Callable[[ErrorRates], Floats]
+"""The cost of each of those settings. It must not fall when an error rate rises."""
 
 
 class Found(NamedTuple):
@@ -36,7 +33,7 @@ class Found(NamedTuple):
 
 
 class Space(ABC):
-    """A rule's settings on one score table.
+    """A rule's settings on one score table, or on all pairings of several.
 
     Attributes
     ----------
@@ -49,40 +46,44 @@ class Space(ABC):
     axes: list[Floats]
     grid: str | None
 
-    def __init__(self, rule: Rule, scores: ScoreTable) -> None:
+    def __init__(self, rule: "Rule", scores: Scores) -> None:
         self.rule, self.scores = rule, scores
-        for kind, size in (("genuine", self.genuines), ("impostor", self.impostors)):
+        self.genuines, self.impostors = count_trials(scores, rule.matchers)
+        self._sizes = {GENUINE: self.genuines, IMPOSTOR: self.impostors}
+        for group, size in self._sizes.items():
             if not size:
-                raise InputError(f"There are no {kind} trials, so there is no error rate to give.")
-
-    @cached_property
-    def genuines(self) -> int:
-        return int(np.count_nonzero(self.scores.is_genuine))
-
-    @cached_property
-    def impostors(self) -> int:
-        return int(np.count_nonzero(self.scores.is_impostor))
-
-    def trials_of(self, group: Group) -> tuple[ScoreTable, NDArray[np.bool_]]:
-        """The table that holds a group's trials, and which of its rows they are."""
-        if group.kind == "attack":
-            return attacks(self.scores)[group.attack]
-        return self.scores, self.scores.is_genuine if group == GENUINE else self.scores.is_impostor
+                raise InputError(
+                    f"There are no {group.kind} trials, so there is no error rate to give."
+                )
 
     def size_of(self, group: Group) -> int:
-        return int(np.count_nonzero(self.trials_of(group)[1]))
+        if group not in self._sizes:
+            trials = trials_of(self.scores, group, self.rule.matchers)
+            self._sizes[group] = math.prod(int(np.count_nonzero(each.rows)) for each in trials)
+        return self._sizes[group]
 
     def thresholds(self, setting: Sequence[Any] | Settings) -> dict[str, Any]:
         names = self.rule.threshold_names
         return {name: axis[at] for name, axis, at in zip(names, self.axes, setting, strict=True)}
 
-    def errors(self, settings: Settings) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def errors(self, settings: Settings) -> tuple[Floats, Floats]:
         """The false accepts and the false rejects of each setting."""
-        false_rejects = self.genuines - self.accepted(GENUINE, settings)
-        return self.accepted(IMPOSTOR, settings).astype(np.int64), false_rejects.astype(np.int64)
+        false_rejects = float(self.genuines) - self.accepted(GENUINE, settings)
+        return self.accepted(IMPOSTOR, settings).astype(float), false_rejects
+
+    def error_rates(self, lenient: Settings, strict: Settings) -> ErrorRates:
+        """The FRR of the lenient settings, and the accept rates of the strict ones."""
+
+        def rate(group: Group) -> Floats:
+            size = float(self.size_of(group))
+            if group == GENUINE:
+                return (size - self.accepted(group, lenient)) / size
+            return self.accepted(group, strict) / size
+
+        return rate
 
     @abstractmethod
-    def accepted(self, group: Group, settings: Settings) -> NDArray[np.integer]:
+    def accepted(self, group: Group, settings: Settings) -> NDArray[Any]:
         """How many of the group's trials each setting accepts."""
 
     @abstractmethod
@@ -94,8 +95,12 @@ class Space(ABC):
         """Settings among which are all of the hull's vertices."""
 
     @abstractmethod
-    def within(self, *, false_rejects: int, accepted: Mapping[Group, int]) -> Found:
+    def within(self, *, false_rejects: float, accepted: Mapping[Group, float]) -> Found:
         """The settings with at most so many false rejects, and accepted trials in other groups."""
+
+    @abstractmethod
+    def minimise(self, objective: Objective, *, problems: int = 1) -> Minimum:
+        """The cheapest setting. The rates have a row for each of ``problems``."""
 
     @abstractmethod
     def cloud(self) -> Found:

@@ -1,0 +1,247 @@
+"""A rule's error rates in every resample of the people (Rubin's Bayesian bootstrap).
+
+Each resample gives every person a random weight, and each independent table is resampled apart.
+A bootstrap cannot draw an error that was never seen, so it is far too sure of small rates. The
+cautious rates therefore count one more, unseen, cluster of errors in each table: for independent
+trials that gives exactly the Clopper-Pearson limit.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusion.evaluation.roles import Role, Roles
+from fusion.evaluation.splits import TestSet
+from fusion.metrics.bootstrap import TAIL, ErrorUnits
+from fusion.metrics.errors import Floats
+from fusion.rules import (
+    GENUINE,
+    IMPOSTOR,
+    CountedRule,
+    Group,
+    Rule,
+    Thresholds,
+    Trials,
+    combined,
+    trials_of,
+)
+from fusion.scores import Scores, ScoreTable, count_people, tables_of
+
+SMALLEST_SHAPE = 0.1
+
+
+class Draws(NamedTuple):
+    """Error rates, with a row for each setting. Column 0 is as observed, and the rest resampled.
+
+    ``sizes`` holds the number of trials, or pairings, that each setting was counted on.
+    """
+
+    seen: Floats
+    cautious: Floats
+    sizes: Floats
+
+    def pooled(self) -> tuple[Floats, Floats]:
+        """The rates of all the settings' trials together."""
+        shares = (self.sizes / self.sizes.sum())[:, None]
+        seen, cautious = ((rates * shares).sum(axis=0).clip(0, 1) for rates in self[:2])
+        return seen, cautious
+
+
+class Bootstrap:
+    """One set of resamples, shared by every system so that their differences are paired."""
+
+    def __init__(self, scores: Scores, roles: Roles, *, resamples: int, seed: int) -> None:
+        self.resamples = resamples if scores.has_subjects else 0
+        self._roles, self._weights, self._unseen = roles, {}, {}
+        self._totals: dict[tuple[ScoreTable, int], tuple[Trials, list[Role], Floats]] = {}
+        self._units: dict[tuple[Any, ...], ErrorUnits] = {}
+        random = np.random.default_rng(seed)
+        # Even quantiles, shuffled, steady the limits that rest on these draws alone.
+        quantiles = (np.arange(self.resamples) + 0.5) / max(1, self.resamples)
+        for table in tables_of(scores):
+            people = count_people(table) if self.resamples else 0
+            drawn = random.gamma(_shape(people), size=(people, self.resamples))
+            # Multiples of a power of two add up exactly, so no BLAS or thread count changes a sum.
+            self._weights[table] = np.c_[np.ones(people), np.ceil(drawn * 4096) / 4096]
+            self._unseen[table] = np.c_[[0, 0], random.permuted([quantiles, quantiles], axis=1)]
+
+    def units(self, rule: Rule, scores: Scores) -> ErrorUnits:
+        key = type(rule).error_units, getattr(rule, "n", 1), frozenset(rule.matchers)
+        if key not in self._units:
+            self._units[key] = rule.error_units(scores)
+        return self._units[key]
+
+    def error_rates(
+        self,
+        rule: Rule,
+        scores: Scores,
+        group: Group,
+        settings: Sequence[Thresholds],
+        test_sets: Mapping[ScoreTable, Sequence[TestSet]] | None = None,
+    ) -> Draws:
+        """Each setting's error rate on the group's trials, or on its own test set of them."""
+        tables = [
+            _Cases(self, trials, test_sets and test_sets[trials.table], len(settings))
+            for trials in trials_of(scores, group, rule.matchers)
+        ]
+        sizes = np.prod([cases.sizes for cases in tables], axis=0)
+        if len(tables) == 1:
+            seen = tables[0].shares(_wrong_rows(rule, tables[0], group, settings))
+            unseen = self._unseen_share(tables[0].trials, group, self.units(rule, scores))
+            return Draws(seen, seen + unseen * (1 - seen), sizes)
+
+        assert isinstance(rule, CountedRule)
+        values = [np.array([each[name] for each in settings]) for name in rule.threshold_names]
+        passing = []
+        for cases in tables:
+            columns = rule.columns_in(cases.trials.table)
+            own = frozenset(rule.matchers[at] for at in columns)
+            if (own,) not in self._units:
+                self._units[own,] = ErrorUnits.of(scores, sorted(own))
+            unseen = self._unseen_share(cases.trials, group, self._units[own,])
+            passing.append((list(columns), _Passing(cases, list(columns.values()), group, unseen)))
+        counts = [passing, [(columns, _Cautious(shares)) for columns, shares in passing]]
+        accepted = [rule.count_accepted(combined(each), values) for each in counts]
+        seen, cautious = (1 - each if group == GENUINE else each for each in accepted)
+        return Draws(seen.clip(0, 1), cautious.clip(0, 1), sizes)
+
+    def _unseen_share(self, trials: Trials, group: Group, units: ErrorUnits) -> Floats:
+        """The share of the trials that one more cluster of errors would take."""
+        if not self.resamples:
+            return np.zeros(1)
+        chances = units.impostor if group == IMPOSTOR else units.genuine
+        source = self._roles.all_of(trials.table)[0].source
+        quantiles = self._unseen[source][int(group == GENUINE)]
+        return 1 - (1 - quantiles) ** (1 / min(chances, np.count_nonzero(trials.rows)))
+
+    def reweighting(self, trials: Trials, found: Sequence[TestSet], totals: Floats) -> Floats:
+        """For each set of rows, its share of the trials in each resample over that observed.
+
+        A trial between two people counts by both their weights, which are applied to the totals of
+        each role in turn. That has the same variance to first order, at far less cost.
+        """
+        if not self.resamples:
+            return np.ones((len(found), 1))
+        key = trials.table, id(trials.rows)
+        if key not in self._totals:
+            roles, rows = self._roles.of(trials), np.flatnonzero(trials.rows)
+            whole = self._mean_weights(roles, [TestSet(rows, None)], np.array([rows.size]))
+            self._totals[key] = trials, roles, whole
+        _, roles, whole = self._totals[key]
+        return self._mean_weights(roles, found, totals) / whole
+
+    def _mean_weights(self, roles: list[Role], found: Sequence[TestSet], totals: Floats) -> Floats:
+        rows = np.concatenate([each.rows for each in found])
+        which = np.repeat(np.arange(len(found)), [each.rows.size for each in found])
+        counted = None if found[0].weights is None else np.concatenate([w for _, w in found])
+        product = 1.0
+        for source, person in roles:
+            weights = self._weights[source]
+            cells = which * len(weights) + person[rows]
+            counts = np.bincount(cells, counted, minlength=len(found) * len(weights))
+            product = product * (counts.reshape(len(found), -1) @ weights)
+        return product / np.where(totals > 0, totals, 1.0)[:, None] ** len(roles)
+
+
+def _shape(people: int) -> float:
+    """The gamma weights' shape at which a mean's interval is as wide as Student's.
+
+    With shape ``a``, a weighted mean's variance is that of the people over ``a * people + 1``.
+    """
+    if people < 2:
+        return 1.0
+    from scipy.special import ndtri, stdtrit
+
+    narrowing = float(ndtri(TAIL) / stdtrit(people - 1, TAIL)) ** 2
+    return round(max(SMALLEST_SHAPE, ((people - 1) * narrowing - 1) / people), 6)
+
+
+class _Cases:
+    """One table's trials of a group, as each of several settings meets them."""
+
+    def __init__(
+        self, bootstrap: Bootstrap, trials: Trials, tests: Sequence[TestSet] | None, count: int
+    ) -> None:
+        self._bootstrap, self.trials = bootstrap, trials
+        self.tests = tests or [TestSet(np.flatnonzero(trials.rows), None)] * count
+        self.sizes = _totals(self.tests)
+
+    def shares(self, flags: Sequence[NDArray[np.bool_]]) -> Floats:
+        """The share of each test set that is flagged, in every resample."""
+        found = [
+            TestSet(rows[flagged], None if weights is None else weights[flagged])
+            for (rows, weights), flagged in zip(self.tests, flags, strict=True)
+        ]
+        totals = _totals(found)
+        observed = totals / np.where(self.sizes > 0, self.sizes, 1)
+        return observed[:, None] * self._bootstrap.reweighting(self.trials, found, totals)
+
+
+def _totals(sets: Sequence[TestSet]) -> Floats:
+    return np.array([rows.size if w is None else w.sum() for rows, w in sets], dtype=float)
+
+
+def _wrong_rows(
+    rule: Rule, cases: _Cases, group: Group, settings: Sequence[Thresholds]
+) -> list[NDArray[np.bool_]]:
+    wrong: list[Any] = [None] * len(settings)
+    alike: dict[tuple[float, ...], list[int]] = {}
+    for position, setting in enumerate(settings):
+        alike.setdefault(tuple(setting.values()), []).append(position)
+    for positions in alike.values():
+        accepted = rule.decide(cases.trials.table, settings[positions[0]])
+        for position in positions:
+            wrong[position] = accepted.take(cases.tests[position].rows) ^ (group == GENUINE)
+    return wrong
+
+
+class _Passing:
+    """The share of one table's trials that reach some thresholds, which are given by value."""
+
+    trials = 1.0
+
+    def __init__(self, cases: _Cases, columns: list[Floats], group: Group, unseen: Floats) -> None:
+        self._cases, self._columns = cases, columns
+        self.genuine, self.unseen = group == GENUINE, unseen
+        self._known: dict[tuple[Any, ...], Floats] = {}
+
+    def at_least(self, thresholds: Mapping[int, Floats]) -> Floats:
+        key = tuple((at, values.tobytes()) for at, values in thresholds.items())
+        if key not in self._known:
+            everyone, nobody = _extremes(thresholds)
+            errors = []
+            for case, (rows, _) in enumerate(self._cases.tests):
+                passed = np.ones(rows.size, dtype=bool)
+                for at, values in thresholds.items():
+                    if values[case] > -np.inf:
+                        passed &= self._columns[at].take(rows) >= values[case]
+                trivial = everyone[case] or nobody[case]
+                errors.append(np.zeros_like(passed) if trivial else passed ^ self.genuine)
+            shares = self._cases.shares(errors)
+            shares = 1 - shares if self.genuine else shares
+            shares[everyone], shares[nobody] = 1, 0
+            self._known[key] = shares
+        return self._known[key]
+
+
+class _Cautious:
+    """The same, with a cluster of genuine trials below every threshold, or of others above."""
+
+    trials = 1.0
+
+    def __init__(self, seen: _Passing) -> None:
+        self._seen = seen
+
+    def at_least(self, thresholds: Mapping[int, Floats]) -> Floats:
+        everyone, nobody = _extremes(thresholds)
+        cluster_passes = (everyone if self._seen.genuine else ~nobody)[:, None]
+        shares = self._seen.at_least(thresholds)
+        return shares + self._seen.unseen * (cluster_passes - shares)
+
+
+def _extremes(thresholds: Mapping[int, Floats]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which settings let everyone through, and which nobody."""
+    highest = np.max(list(thresholds.values()), axis=0)
+    return highest == -np.inf, highest == np.inf

@@ -1,0 +1,129 @@
+"""Is one system really better than another?"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fusion.evaluation.held_out import half_total_error, optimism
+from fusion.evaluation.intervals import Uncertain
+from fusion.evaluation.system import System
+from fusion.evaluation.validation import Validation
+from fusion.metrics.bootstrap import Interval
+from fusion.metrics.errors import Floats
+from fusion.rules import And, Cascade, Group, Objective, Or, Single
+
+
+class Difference(NamedTuple):
+    """One system's hull EER less another's, with its paired 95% interval."""
+
+    eer: float
+    interval: Interval
+
+    @property
+    def significant(self) -> bool:
+        """Whether the interval excludes zero."""
+        return self.interval.low > 0 or self.interval.high < 0
+
+
+class Gain(NamedTuple):
+    """What the best fusion gains over the best single matcher.
+
+    Attributes
+    ----------
+    system, baseline : System
+        The two that are compared.
+    measure : str
+        "eer", or "adcf" where the scores have attack rows.
+    value : float
+        The baseline's figure less the system's.
+    interval : Interval or None
+        Its 95% interval, which allows for the system having been picked as the best of several.
+    """
+
+    system: System
+    baseline: System
+    measure: str
+    value: float
+    interval: Interval | None
+
+    @property
+    def real(self) -> bool:
+        """Whether the gain is beyond chance."""
+        return self.interval is not None and self.interval.low > 0
+
+
+def difference(first: System, second: System, *, picking: float = 0) -> Difference:
+    """``picking`` is the optimism of having picked ``second`` as the best of several."""
+    assert first.resampled and second.resampled
+    ours, theirs = first.resampled.eers, second.resampled.eers
+    theirs = theirs._replace(optimism=max(theirs.optimism, picking))
+    found = ours.minus(theirs, likeness=first.resampled.likeness(second.resampled))
+    return Difference(first.eer - second.eer, _clamped(found, first, second))
+
+
+def gain_in_eer(
+    system: System, baseline: System, rivals: Sequence[System], validation: Validation
+) -> Gain:
+    interval = None
+    if system.resampled:
+        picking = eer_optimism(rivals, validation)
+        interval = difference(baseline, system, picking=picking).interval
+    return Gain(system, baseline, "eer", baseline.eer - system.eer, interval)
+
+
+def gain_in_adcf(
+    system: System, baseline: System, rivals: Sequence[System], validation: Validation
+) -> Gain:
+    objective = system.costs.objective(validation.scores)
+    worse, better = (
+        _uncertain_adcf(each, among, objective, validation)
+        for each, among in ((baseline, [baseline]), (system, rivals))
+    )
+    interval = _clamped(worse.minus(better), baseline, system) if system.resampled else None
+    return Gain(system, baseline, "adcf", worse.observed - better.observed, interval)
+
+
+def eer_optimism(systems: Sequence[System], validation: Validation) -> float:
+    distinct = {system.resampled: system for system in reversed(systems)}.values()
+    tested = [each for s in distinct if (each := validation.cross_validated(s.rule))]
+    return optimism(tested, half_total_error)
+
+
+def _uncertain_adcf(
+    system: System, rivals: Sequence[System], objective: Objective, validation: Validation
+) -> Uncertain:
+    assert system.min_adcf
+    cost, point = system.min_adcf
+
+    def draws(kind: int) -> Floats:
+        def rate(group: Group) -> Floats:
+            found = validation.bootstrap.error_rates(
+                point.rule, point.scores, group, [point.thresholds]
+            )
+            return found[kind][0, 1:]
+
+        return objective(rate)
+
+    tested = [
+        each
+        for rival in rivals
+        if system.resampled and (each := validation.cross_validated(rival.rule, objective))
+    ]
+    return Uncertain(cost, draws(0), draws(1), optimism(tested, objective))
+
+
+def _clamped(found: Interval, first: System, second: System) -> Interval:
+    low = max(found.low, 0.0) if _can_imitate(second, first) else found.low
+    high = min(found.high, 0.0) if _can_imitate(first, second) else found.high
+    return Interval(low, high)
+
+
+def _can_imitate(wider: System, narrower: System) -> bool:
+    """Whether every setting of one rule is also a setting of the other, which cannot be worse."""
+    outer, inner = wider.rule, narrower.rule
+    if not wider.curve.exact or outer.fixed_thresholds():
+        return False
+    if not set(inner.matchers) <= set(outer.matchers):
+        return False
+    if isinstance(outer, Cascade):
+        return isinstance(inner, Single | And | Or)
+    return isinstance(outer, And | Or) and isinstance(inner, Single | type(outer))

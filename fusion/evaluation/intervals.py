@@ -1,0 +1,139 @@
+"""Intervals on a hull EER, on the difference of two, and along a DET curve."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fusion.evaluation.bootstrap import Bootstrap
+from fusion.evaluation.held_out import limits
+from fusion.metrics.bootstrap import TAIL, Band, Interval
+from fusion.metrics.errors import Floats
+from fusion.metrics.hull import crossing, hull_eers, hull_of_rates
+from fusion.rules import GENUINE, IMPOSTOR, SweptCurve
+from fusion.scores import ScoreTable, tables_of
+
+# Values of log(FRR / FAR) at which the hull's vertices are resampled.
+NEAR_EER = np.linspace(-4, 4, 21)
+WHOLE_CURVE = np.linspace(-14, 14, 85)
+
+
+class Uncertain(NamedTuple):
+    """A figure whose thresholds were chosen on the trials that it is counted on.
+
+    Attributes
+    ----------
+    seen, cautious
+        Its value in each resample: as seen, and with the unseen errors.
+    optimism
+        How far that choice flatters it.
+    """
+
+    observed: float
+    seen: Floats
+    cautious: Floats
+    optimism: float
+
+    @property
+    def interval(self) -> Interval:
+        return limits(self.seen, self.cautious + self.optimism, around=self.observed)
+
+    def minus(self, other: "Uncertain", *, likeness: float = 0) -> Interval:
+        """The paired difference. What would hit both systems alike, by ``likeness``, cancels."""
+
+        def allowance(worse: Uncertain, better: Uncertain) -> Floats:
+            unseen = (1 - likeness) * (worse.cautious - worse.seen)
+            return unseen + max(0.0, worse.optimism - likeness * better.optimism)
+
+        seen = self.seen - other.seen
+        return limits(
+            seen - allowance(other, self),
+            seen + allowance(self, other),
+            around=self.observed - other.observed,
+        )
+
+
+class Resampled:
+    """One system's hull in every resample, rebuilt from the settings at its vertices."""
+
+    def __init__(self, curve: SweptCurve, bootstrap: Bootstrap, optimism: float) -> None:
+        self._curve, self._bootstrap, self._optimism = curve, bootstrap, optimism
+
+    @cached_property
+    def eers(self) -> Uncertain:
+        seen, cautious = (hull_eers(*rates) for rates in self._rates(NEAR_EER))
+        # Choosing among the vertices flatters each resample, as it had flattered the sample.
+        among_vertices = 2 * (self._curve.eer - float(seen.mean()))
+        return Uncertain(self._curve.eer, seen, cautious, max(0, among_vertices, self._optimism))
+
+    @property
+    def eer(self) -> Interval:
+        low, high = self.eers.interval
+        return Interval(low, min(high, 0.5))
+
+    def minus(self, other: "Resampled") -> Interval:
+        """The paired difference in EER. Both must come from the same resamples."""
+        return self.eers.minus(other.eers, likeness=self.likeness(other))
+
+    def band(self, far: Floats) -> Band:
+        seen, cautious = self._hulls
+        low = np.quantile([np.interp(far, *hull) for hull in seen], TAIL, axis=0)
+        optimism = self.eers.optimism
+        shifted = [np.interp(far, *hull) + optimism for hull in cautious]
+        return Band(far, low, np.quantile(shifted, 1 - TAIL, axis=0).clip(max=1))
+
+    def likeness(self, other: "Resampled") -> float:
+        """How far two systems fail on the same trials, so that an unseen error would hit both."""
+        if self is other:
+            return 1.0
+        if (table := self._only_table) is None or table is not other._only_table:
+            return 0.0
+        ours, theirs = self._rejections, other._rejections
+        hard = min(int(np.count_nonzero(each > each.min())) for each in (ours, theirs))
+        if not hard:
+            return 0.0
+        return max(0.0, float(np.corrcoef(ours, theirs)[0, 1])) ** 2 * hard / (hard + 1)
+
+    @cached_property
+    def _only_table(self) -> ScoreTable | None:
+        table, *others = tables_of(self._curve.scores, self._curve.rule.matchers)
+        return None if others else table
+
+    @cached_property
+    def _rejections(self) -> Floats:
+        """How many of the hull's settings reject each genuine trial."""
+        table, rule = self._only_table, self._curve.rule
+        assert table is not None
+        decisions = (rule.decide(table, setting) for setting in self._settings(WHOLE_CURVE))
+        rejected = (~accepted[table.is_genuine] for accepted in decisions)
+        return sum(rejected, np.zeros(np.count_nonzero(table.is_genuine)))
+
+    @cached_property
+    def _hulls(self) -> list[list[tuple[Floats, Floats]]]:
+        return [
+            [hull_of_rates(x, y) for x, y in zip(far.T, frr.T, strict=True)]
+            for far, frr in self._rates(WHOLE_CURVE)
+        ]
+
+    def _rates(self, balances: Floats) -> list[tuple[Floats, Floats]]:
+        """The FAR and FRR of some vertices in each resample: as seen, and then cautious."""
+        curve, settings = self._curve, self._settings(balances)
+        if not settings:
+            return [
+                (np.zeros((1, self._bootstrap.resamples)), np.ones((1, self._bootstrap.resamples)))
+            ] * 2
+        far, frr = (
+            self._bootstrap.error_rates(curve.rule, curve.scores, group, settings)
+            for group in (IMPOSTOR, GENUINE)
+        )
+        return [(far[kind][:, 1:].clip(0, 1), frr[kind][:, 1:].clip(0, 1)) for kind in (0, 1)]
+
+    def _settings(self, balances: Floats) -> list[dict[str, float]]:
+        curve = self._curve
+        _, strict, lenient, _ = crossing(curve.far, curve.frr)
+        tiny = 1e-12
+        rising = np.log((curve.far + tiny) / (curve.frr + tiny))
+        above = np.searchsorted(rising, balances)
+        chosen = np.unique(np.r_[above, above[0] - 1, strict, lenient].clip(0, rising.size - 1))
+        points = (curve.vertices[at] for at in chosen)
+        return [point.thresholds for point in points if point.rule is curve.rule]

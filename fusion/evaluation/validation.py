@@ -1,0 +1,80 @@
+"""The folds and resamples that all the systems of one evaluation share."""
+
+from functools import cached_property
+
+from fusion.errors import InputError
+from fusion.evaluation.bootstrap import Bootstrap
+from fusion.evaluation.held_out import CrossValidation, balanced_error
+from fusion.evaluation.margins import EffectiveSizes
+from fusion.evaluation.roles import Roles
+from fusion.evaluation.splits import Folds, WholeTable
+from fusion.evaluation.tuning import Margins, Tuner
+from fusion.rules import Objective, Rule
+from fusion.scores import Scores
+
+DEFAULT_FOLDS = 5
+
+
+class Validation:
+    """
+    Attributes
+    ----------
+    whole
+        Chooses thresholds on all the training trials: the development scores, if there are any.
+    problem
+        Why there are no folds, if the people are too few.
+    """
+
+    def __init__(
+        self,
+        scores: Scores,
+        *,
+        development: Scores | None,
+        folds: int,
+        resamples: int,
+        steps: int | None,
+        seed: int,
+    ) -> None:
+        self.scores, self._roles = scores, Roles()
+        self._has_development, self._reports_folds = development is not None, bool(folds)
+        self.bootstrap = Bootstrap(scores, self._roles, resamples=resamples, seed=seed)
+        self.whole = Tuner(WholeTable(scores if development is None else development), steps=steps)
+        self.problem: str | None = None
+        self._folds: Tuner | None = None
+        # Intervals need the folds to measure optimism, even where no held-out figure is wanted.
+        if scores.has_subjects and (resamples or (folds and development is None)):
+            try:
+                splits = Folds(scores, self._roles, folds=folds or DEFAULT_FOLDS, seed=seed)
+                self._folds = Tuner(splits, steps=steps)
+            except InputError as error:
+                self.problem = str(error) if folds and development is None else None
+        self._known: dict[tuple[Tuner, Rule, Objective], CrossValidation] = {}
+
+    @cached_property
+    def effective_sizes(self) -> EffectiveSizes:
+        return EffectiveSizes(self.whole.splits.training, self._roles)
+
+    def cross_validated(
+        self, rule: Rule, objective: Objective = balanced_error
+    ) -> CrossValidation | None:
+        """The rule, tuned and tested on the folds."""
+        return self._run(self._folds, rule, objective, None)
+
+    def held_out(
+        self, rule: Rule, objective: Objective = balanced_error, margins: Margins | None = None
+    ) -> CrossValidation | None:
+        """The same, but tuned on the development scores if there are any."""
+        folds = self._folds if self._reports_folds else None
+        return self._run(self.whole if self._has_development else folds, rule, objective, margins)
+
+    def _run(
+        self, tuner: Tuner | None, rule: Rule, objective: Objective, margins: Margins | None
+    ) -> CrossValidation | None:
+        if tuner is None:
+            return None
+        if (tuner, rule, objective) not in self._known:
+            tuned = tuner.search(rule).choose(objective, margins)
+            self._known[tuner, rule, objective] = CrossValidation(
+                rule, rule.counted_on(self.scores), tuned, tuner.splits, self.bootstrap
+            )
+        return self._known[tuner, rule, objective]
