@@ -19,6 +19,7 @@ from fusion.errors import InputError
 MAX_SAMPLES = 100_000_000
 FEWEST_SAMPLES = 100
 MOST_SIGNALS = 64
+_ROWS_JUDGED = 100_000
 _TIME = re.compile(r"(?i)t$|tm$|.*time|elapsed|zeit|temps$|tiempo|tempo$")
 _COUNTER = re.compile(r"(?i)(n|no|nr|#|index|idx|row|n?seq|sample[ _]?(#|no|number|index))\.?$")
 _UNIT_IN_NAME = re.compile(r"(.*?)\s*[(\[](.*)[)\]]|(.*?)[\s_/,]*(?<![^\s_/,])([^\s_/,]+)")
@@ -45,7 +46,7 @@ class Column:
         """Whether it times or counts the rows, by its heading or by its values."""
         if self.is_time or _COUNTER.match(self.name):
             return True
-        return not is_lead(self.name) and is_ramp(self.values)
+        return not is_lead(self.name) and is_ramp(self.values[:_ROWS_JUDGED])
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Table:
     """A file's columns, with what else it states. ``places`` gives each row's sample.
 
     ``rate_is_labelled`` is false for a frequency in the header that is only taken to be the rate.
+    ``unread`` names the columns that hold no numbers.
     """
 
     path: Path
@@ -62,7 +64,7 @@ class Table:
     places: NDArray[np.int64] | None = None
     place_of: Callable[[int], str] = field(default=lambda row: f"sample {row + 1}")
     rate_is_labelled: bool = True
-    notes: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:

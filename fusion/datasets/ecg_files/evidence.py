@@ -35,7 +35,8 @@ def is_ramp(values: Values) -> bool:
 def is_stepwise(values: Values) -> bool:
     """Whether there are only a few levels, or few changes, as in a marker or a heart rate."""
     known = values[np.isfinite(values)]
-    return len(np.unique(known)) <= 4 or np.count_nonzero(np.diff(known)) < 0.05 * len(values)
+    changes = int(np.count_nonzero(np.diff(known)))
+    return len(np.unique(known)) <= 4 or changes < 0.05 * len(values)
 
 
 def has_heartbeats(values: Values, rate: float) -> bool:

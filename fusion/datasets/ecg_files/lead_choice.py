@@ -7,7 +7,13 @@ from functools import cached_property
 
 from fusion.datasets.ecg_files import evidence
 from fusion.datasets.ecg_files.evidence import Values
-from fusion.datasets.ecg_files.lead_names import find_lead, is_generic, is_lead, is_other_signal
+from fusion.datasets.ecg_files.lead_names import (
+    find_lead,
+    is_eeg,
+    is_generic,
+    is_lead,
+    is_other_signal,
+)
 from fusion.datasets.ecg_files.options import NoSuchLead
 from fusion.datasets.ecg_files.units import millivolts_per
 from fusion.errors import first_few
@@ -42,6 +48,10 @@ class Candidate:
             return "constant"
         return "a ramp or a counter" if evidence.is_ramp(self.excerpt) else None
 
+    @cached_property
+    def has_heartbeats(self) -> bool:
+        return evidence.has_heartbeats(self.excerpt, self.sampling_rate)
+
 
 def choose_lead(
     signals: Sequence[Candidate], lead: str | None, *, default_to_first: bool = False
@@ -58,21 +68,18 @@ def choose_lead(
             return 0, ()
         raise no_such_lead(lead, names)
     if named := [at for at, name in enumerate(names) if is_lead(name)]:
-        named = _voltages_among(signals, named)
-        # A lone lead is kept even if it is flat: that is a failed capture.
-        usable = (at for at in named if len(named) == 1 or not signals[at].objection)
-        if (chosen := next(usable, named[0])) == named[0]:
-            return chosen, ()
-        first = signals[named[0]]
-        return chosen, (f"{names[chosen]!r} is read, as {first.name!r} is {first.objection}",)
+        return _by_name(signals, _voltages_among(signals, named))
     possible = [at for at, name in enumerate(names) if not is_other_signal(name)]
-    if not (usable_ones := [at for at in possible if not signals[at].objection]):
-        described = [
-            f"{name or 'unnamed'} is {signals[at].objection}" if at in possible else name
-            for at, name in enumerate(names)
-        ]
-        raise no_such_lead(None, described)
-    return _by_evidence(signals, _voltages_among(signals, usable_ones), default_to_first)
+    usable = [at for at in possible if not signals[at].objection]
+    if any(map(is_eeg, names)):
+        # An oddly named channel of an EEG recording is most likely EEG too.
+        usable = [at for at in usable if signals[at].has_heartbeats]
+    if not usable:
+        objections = {at: f" is {signals[at].objection or 'without heartbeats'}" for at in possible}
+        raise no_such_lead(
+            None, [(name or "unnamed") + objections.get(at, "") for at, name in enumerate(names)]
+        )
+    return _by_evidence(signals, _voltages_among(signals, usable), default_to_first)
 
 
 def no_such_lead(lead: str | None, names: Sequence[str]) -> NoSuchLead:
@@ -88,19 +95,31 @@ def _voltages_among(signals: Sequence[Candidate], positions: list[int]) -> list[
     return [at for at in positions if millivolts_per(signals[at].unit)] or positions
 
 
+def _by_name(signals: Sequence[Candidate], leads: list[int]) -> tuple[int, tuple[str, ...]]:
+    # A lone lead is kept even if it is flat: that is a failed capture.
+    usable = (at for at in leads if len(leads) == 1 or not signals[at].objection)
+    if (chosen := next(usable, leads[0])) == leads[0]:
+        return chosen, ()
+    first = signals[leads[0]]
+    return chosen, (f"{signals[chosen].name!r} is read, as {first.name!r} is {first.objection}",)
+
+
 def _by_evidence(
     signals: Sequence[Candidate], possible: list[int], default_to_first: bool
 ) -> tuple[int, tuple[str, ...]]:
     possible = [at for at in possible if not evidence.is_stepwise(signals[at].excerpt)] or possible
     if len(possible) == 1:
-        return possible[0], ()
+        only = signals[possible[0]]
+        if is_generic(only.name) or only.name.isdigit() or only.has_heartbeats:
+            return possible[0], ()
+        return possible[0], (f"{only.name!r} is read, but shows no clear heartbeats",)
 
     def guess(at: int, why: str) -> tuple[int, tuple[str, ...]]:
         chosen = repr(signals[at].name) if signals[at].name else f"signal {at + 1}"
         return at, (f"no name tells the lead, so {chosen} is read, {why} (--lead names another)",)
 
     for at in possible:
-        if evidence.has_heartbeats(signals[at].excerpt, signals[at].sampling_rate):
+        if signals[at].has_heartbeats:
             return guess(at, "as the first that shows heartbeats")
     names = [signals[at].name for at in possible]
     if default_to_first or len({re.sub(r"\d+$", "", name) for name in names}) == 1:

@@ -18,7 +18,7 @@ _DERIVED = re.compile(
     r"|ibi|counter|index|time|timestamps?|batt(?:ery)?|resp\w*|rsp"
 )
 _OTHER_SENSOR = re.compile(
-    r"(?:pleth|ppg|eeg|emg|eog|accel|gyro|temp)\w*|[an]?i?bp|art|cvp|pap|icp|bvp|pulse|spo|sao|co"
+    r"(?:pleth|ppg|emg|eog|accel|gyro|temp)\w*|[an]?i?bp|art|cvp|pap|icp|bvp|pulse|spo|sao|co"
     r"|eda|gsr|pcg|scg|acc[xyz]?|mag|(?:air)?flow|thor\w*|abdo|snore|chin|loc|roc"
 )
 # The 10-20 system's sites, alone or against a reference.
@@ -44,7 +44,11 @@ def is_other_signal(name: str) -> bool:
         return True
     if re.search(r"(?i)e[ck]g", name):
         return False
-    return any(map(_OTHER_SENSOR.fullmatch, words)) or bool(_EEG_SITE.fullmatch(name.casefold()))
+    return any(map(_OTHER_SENSOR.fullmatch, words)) or is_eeg(name)
+
+
+def is_eeg(name: str) -> bool:
+    return "eeg" in name.casefold() or bool(_EEG_SITE.fullmatch(name.casefold()))
 
 
 def lead_symbol(name: str) -> str | None:

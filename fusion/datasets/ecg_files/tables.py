@@ -64,8 +64,8 @@ def lead_of(table: Table, options: EcgOptions) -> Lead:
         table.date,
         gaps,
         millivolts_per(column.unit) or millivolts_per(options.units or ""),
-        names_beside(signals, chosen),
-        table.notes + notes + timing.notes,
+        names_beside(signals, chosen) + table.unread,
+        notes + timing.notes,
     )
 
 

@@ -53,9 +53,16 @@ def _read(sheet: Sheet) -> Table:
             flaw = sheet.error(line, f"{text!r} is not a number. Write NaN for a missing sample.")
         if at not in people and (flaw or not np.isnan(read.numbers[at]).all()):
             columns.append(Column(*layout.headings[at], read.numbers[at], flaw))
+    if layout.implies_axis and len(columns) == len(layout.numbers) and not columns[0].is_axis:
+        raise sheet.error(
+            layout.first.line,
+            "the row has one number more than the header has leads, and it is no time. If a "
+            "spreadsheet split the samples at a decimal comma, use the original export.",
+        )
     for at in layout.clocks:
         columns.append(Column("time", "s", _seconds(read.texts[at])))
         date = date or stated_date(read.texts[at][0])
+    used = {*layout.numbers, *layout.clocks, *people}
     return Table(
         sheet.path,
         columns,
@@ -63,6 +70,9 @@ def _read(sheet: Sheet) -> Table:
         date,
         place_of=lambda row: sheet.place(int(read.lines[row])),
         rate_is_labelled=layout.preamble.rate_is_labelled,
+        unread=tuple(
+            name for at, (name, _) in enumerate(layout.headings) if name and at not in used
+        ),
     )
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import chain, pairwise, repeat
 
 from fusion.datasets.ecg_files.columns import MOST_SIGNALS, is_unit, name_and_unit
 from fusion.datasets.ecg_files.lead_names import is_lead
@@ -37,6 +37,12 @@ class Layout:
     numbers: list[int]
     clocks: list[int]
     preamble: Preamble
+
+    @property
+    def implies_axis(self) -> bool:
+        """Whether the preamble names every column but the first, which has no heading either."""
+        is_unnamed = self.headings[self.numbers[0]][0].isdigit()
+        return is_unnamed and 0 < len(self.preamble.names) == len(self.numbers) - 1
 
 
 def find_layout(sheet: Sheet) -> Layout:
@@ -198,21 +204,20 @@ def _headings(above: list[Row], width: int) -> list[Heading]:
     rows = [cells for cells in map(_labels, above) if len(cells) >= width]
     if not rows:
         return []
-    rows = list(takewhile(lambda cells: len(cells) == len(rows[-1]), reversed(rows)))
-    units = rows.pop(0) if len(rows) > 1 and _is_row_of_units(rows[0]) else [""] * len(rows[0])
-    # A row like "CAL,CAL,RAW" may stand between the two.
-    names = (
-        rows[1]
-        if any(units) and len(rows) > 1 and len(set(rows[0])) < min(3, len(set(rows[1])))
-        else rows[0]
-    )
-    pairs = zip(map(name_and_unit, names), units, strict=True)
+    units = rows.pop() if len(rows) > 1 and _is_row_of_units(rows[-1]) else []
+    names = rows.pop()
+    # A row of few words, like "CAL,CAL,RAW", may stand between the two.
+    if units and rows and len(rows[-1]) == len(names) and len(set(names)) < min(len(names), 3):
+        names = max(names, rows[-1], key=lambda cells: len(set(cells)))
+    pairs = zip(map(name_and_unit, names), chain(units, repeat("")), strict=False)
     return [(name, own or unit.strip("()[]")) for (name, own), unit in pairs]
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
+    """A row like ``sec,ECG`` holds names, although one of them is a unit."""
     is_bracketed = all(re.fullmatch(r"-?|[(\[].*[)\]]", cell) for cell in cells)
-    return is_bracketed or any(is_unit(cell.strip("()[]")) for cell in cells)
+    others = [cell for cell in cells if not is_unit(cell.strip("()[]"))]
+    return is_bracketed or (len(others) < len(cells) and not any(map(is_lead, others)))
 
 
 def _labels(row: Row) -> list[str]:

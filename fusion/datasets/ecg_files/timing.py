@@ -39,7 +39,8 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
     axes = [column for column in table.columns if column.is_axis and len(column.values) == rows]
     problems, places = [], table.places
     for axis in sorted(axes, key=lambda axis: (not seconds_per(axis.unit), not axis.is_time)):
-        if axis.flaw and axis.is_time:
+        is_clock = axis.is_time or bool((np.modf(axis.values)[0] > 0).any())
+        if axis.flaw and is_clock:
             raise axis.flaw
         unit = seconds_per(axis.unit) or _unit_of_unix_times(axis)
         times = (_unwrapped(axis) - axis.values[0]) * (unit or 1)
@@ -49,7 +50,7 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
             if not stated and (coarse := coarse_grid(times)):
                 note = f"the times repeat, so the rate of {coarse[0]:g} Hz is an estimate"
                 return Timing(*coarse, (f"{note} (--sampling-rate gives the true one)",))
-            if axis.is_time:
+            if is_clock:
                 problems.append(f"{table.path}, {table.place_of(problem.row)}: {problem}")
             continue
         # Times with no unit count only if they can be nothing but seconds.
