@@ -58,7 +58,7 @@ file_options = together(
     ),
     click.option("--ecg-pattern", metavar="PATTERN", help="The same, for the ECG files alone."),
     click.option("--fingerprint-pattern", metavar="PATTERN", help="And for the images alone."),
-    click.option("--lead", metavar="NAME", help="The ECG lead. [default: each record's first]"),
+    click.option("--lead", metavar="NAME", help="The ECG lead. [default: the first ECG signal]"),
     click.option(
         "--sampling-rate", type=float, metavar="HZ", help="For ECG files that do not say."
     ),

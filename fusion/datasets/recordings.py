@@ -46,7 +46,7 @@ def find_recordings(
         A folder, a manifest or a name in the data folder. A list of them is pooled. A folder
         holds either one subfolder a person, or files whose names tell the person.
     lead
-        The name of the lead to use, in any letter case. By default, each record's first.
+        The name of the lead to use, in any letter case. By default, the first ECG signal.
     sampling_rate, ecg_units
         For files that do not state theirs: Hz, and ``"V"``, ``"mV"``, ``"uV"`` or a converter's
         counts, like ``"200/mV"``.
