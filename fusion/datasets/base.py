@@ -37,6 +37,13 @@ class Recording(ABC):
         The names of the file's signals that are not read.
     notes
         What the reader left out or had to guess, each as a clause about this file.
+
+    Examples
+    --------
+    >>> from fusion.datasets import synthetic_cohort
+    >>> (record,) = synthetic_cohort(subjects=2, seconds=10)[0].subjects["s01"]
+    >>> record.read(0, 500).seconds
+    2.0
     """
 
     name: str
@@ -82,6 +89,12 @@ class Impression(ABC):
         Unique within its data set.
     session
         The name of the session that it belongs to, where known.
+
+    Examples
+    --------
+    >>> from fusion.datasets import synthetic_cohort
+    >>> synthetic_cohort(subjects=2)[1].subjects["s01"][0].name
+    's01_1'
     """
 
     name: str
@@ -132,6 +145,12 @@ class Dataset(Generic[Source]):
         gives the probes, unless the protocol names others.
     people
         The person of each subject, where it is known that one person gave several subjects.
+
+    Examples
+    --------
+    >>> from fusion.datasets import synthetic_cohort
+    >>> synthetic_cohort(subjects=3)[1]
+    <Dataset synthetic: 3 subjects, 24 items, 0 skipped>
     """
 
     name: str

@@ -50,6 +50,11 @@ def synthetic_cohort(
     subjects, seconds, impressions
         How many people, how long each record is, and how many images each finger has.
 
+    Returns
+    -------
+    recordings, images : Dataset
+        The two traits, with the same subjects' names.
+
     Examples
     --------
     >>> recordings, images = synthetic_cohort(subjects=3)

@@ -32,7 +32,7 @@ def who_takes_part(plan: Plan) -> Iterator[str]:
             yield f"  Subjects left out: {len(left_out):,}. For example, {subject} {reason}."
     probes = sum(len(plan.probe_names(subject)) for subject in plan.subjects)
     yield (
-        f"Matching {len(plan.subjects):,} {'virtual ' * plan.virtual}subjects, with an enrolment "
+        f"The study has {len(plan.subjects):,} {'virtual ' * plan.virtual}subjects, with an enrolment "
         f"each and {probes:,} probes."
     )
 

@@ -164,6 +164,8 @@ REFUSED = """
     ecg {date}-{CODE}-A{n}-{unit}
     ecg study_{date}_{NAME}
     ecg {NUMBER}_{n}_{nn}
+    ecg {odd}/{NUMBER}_{nn}
+    fingerprint {AB}_{NUMBER}_{nn}
     ecg Sitzung{n}/{PAIR}
     ecg 2020/{nn}/05/{NAME}
     ecg {NAME}_05_{nn}_2020

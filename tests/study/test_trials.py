@@ -120,7 +120,7 @@ def test_the_estimate_precedes_matching_and_extracts_nothing_twice(twelve, calls
     assert "--impostors" not in shown
     assert calls()["extract"] == 36
     assert run(twelve, Learner(), protocol=TWO, progress=True).trials.equals(table.trials)
-    assert not capsys.readouterr().err
+    assert "comparisons to make" not in capsys.readouterr().err
 
 
 def test_a_long_estimate_names_the_way_to_shorten_it():

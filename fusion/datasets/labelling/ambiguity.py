@@ -152,7 +152,7 @@ def _describes(values: Collection[str]) -> bool:
 
 
 def _may_be_a_name(word: Word) -> bool:
-    return word.kind is Kind.UNKNOWN and not is_count(word.text)
+    return word.kind is Kind.UNKNOWN and (len(word.text) > 2 or not is_count(word.text))
 
 
 def is_session_code(name: str) -> bool:

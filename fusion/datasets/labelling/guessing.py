@@ -3,6 +3,7 @@
 Sessions, dates and fingers are recognised wherever they stand. What remains has to be plain.
 """
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -171,7 +172,7 @@ def _people_in(subjects: list[str]) -> dict[str, str]:
         at = next((at for at, word in enumerate(words) if at and names_a_finger(word)), None)
         if at and all(names_a_finger(w) or w.kind is Kind.FILLER for w in words[at:]):
             by_word[subject] = subject[: words[at - 1].stop]
-        elif len(words) > 1 and words[-1].text.isdigit() and int(words[-1].text) <= 10:
+        elif len(words) > 1 and re.fullmatch(r"0?\d|10", words[-1].text):
             by_number[subject] = subject[: words[-2].stop]
     # In print_1 and print_2, or control_1 and case_1, the number tells the person.
     numbered = set(by_number.values())

@@ -38,7 +38,8 @@ class _Column:
 def suggest_pattern(paths: Sequence[str], *, fingers: bool) -> str:
     """Give each place in the paths the field that its values suggest.
 
-    >>> suggest_pattern(["lab/001.csv", "lab/002.csv", "home/001.csv"], fingers=False)
+    >>> paths = ["lab/001.csv", "lab/002.csv", "home/001.csv", "home/003.csv"]
+    >>> suggest_pattern(paths, fingers=False)
     '*/{subject}'
     """
     parts = [PurePosixPath(path).with_suffix("").parts for path in paths]
