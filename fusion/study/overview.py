@@ -32,8 +32,8 @@ def who_takes_part(plan: Plan) -> Iterator[str]:
             yield f"  Subjects left out: {len(left_out):,}. For example, {subject} {reason}."
     probes = sum(len(plan.probe_names(subject)) for subject in plan.subjects)
     yield (
-        f"The study has {len(plan.subjects):,} {'virtual ' * plan.virtual}subjects, with an enrolment "
-        f"each and {probes:,} probes."
+        f"The study has {len(plan.subjects):,} {'virtual ' * plan.virtual}subjects, with an "
+        f"enrolment each and {probes:,} probes."
     )
 
 
