@@ -80,6 +80,11 @@ if TYPE_CHECKING:
     "[default: 0.9405 0.0095 0.05]",
 )
 @click.option("--costs", type=float, nargs=3, help="Their errors' costs. [default: 1 10 10]")
+@click.option(
+    "--save-setting",
+    metavar="SETTING.json",
+    help="Save the recommended setting, for fusion decide. Without limits, save the best system's.",
+)
 @click.option("--table", "shown", multiple=True, help="Print this table; repeatable.")
 @click.option("--tables", "folder", metavar="DIR", help="Save every table: CSV, Markdown, LaTeX.")
 @click.option("--json", "as_data", is_flag=True, help="Print one JSON object.")
@@ -94,6 +99,7 @@ def evaluate(
     import fusion
     from fusion.errors import unknown_name
     from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
+    from fusion.tables.decisions import save_setting
     from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
     from fusion.tables.results import TABLES
     from fusion.tables.summary import summary
@@ -106,6 +112,11 @@ def evaluate(
         options["costs"] = fusion.Costs(**prices, attack=attack)
     if unknown := [name for name in shown if name not in TABLES]:
         raise unknown_name("table", unknown[0], TABLES)
+    setting_file = options.pop("save_setting", None)
+    if setting_file and Path(setting_file).resolve() in [Path(file).resolve() for file in files]:
+        raise InputError(
+            f"--save-setting {setting_file} would overwrite scores. Name another file."
+        )
     scores = _take_scores(files, options)
 
     result = fusion.evaluate(scores, progress=sys.stderr.isatty(), **options)
@@ -119,6 +130,10 @@ def evaluate(
         for name, table in tables.items():
             if table:
                 table.save(Path(folder, name))
+    if setting_file:
+        click.echo(
+            textwrap.fill(save_setting(result, advice, setting_file), 100) + "\n", err=as_data
+        )
     if as_data:
         data = as_json(result)
         data |= {"recommendation": recommendation_as_json(advice)} if advice else {}

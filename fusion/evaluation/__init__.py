@@ -7,7 +7,7 @@ from fusion.evaluation.recommendation import Recommendation
 from fusion.evaluation.result import Evaluation
 from fusion.evaluation.run import check_options, counted_by_default, evaluate
 from fusion.evaluation.splits import split_by_subject
-from fusion.evaluation.system import System, lowest_eer
+from fusion.evaluation.system import System, best_of, lowest_eer
 
 __all__ = [
     "Difference",
@@ -16,6 +16,7 @@ __all__ = [
     "HeldOut",
     "Recommendation",
     "System",
+    "best_of",
     "check_options",
     "counted_by_default",
     "evaluate",

@@ -91,13 +91,15 @@ class WeightedVote(FittedOnDecisions):
     def learn(self, training: TrainingSet) -> Values:
         values = self._thresholds(training)
 
-        def log_odds(scores: Floats) -> Floats:
-            yeses = self._votes(values, scores).sum(axis=1)
-            return np.log((yeses + 0.5) / (scores.shape[1] - yeses + 0.5))
+        def log_odds(scores: Floats, trials: float) -> Floats:
+            yeses = self._votes(values, scores).mean(axis=1) * trials
+            return np.log((yeses + 0.5) / (trials - yeses + 0.5))
 
         weights = self.weights
         if weights is None:
-            weights = np.maximum(log_odds(training.genuine) - log_odds(training.impostor), 0)
+            kinds = (training.genuine, training.impostor)
+            genuine, impostor = map(log_odds, kinds, training.evidence)
+            weights = np.maximum(genuine - impostor, 0)
         return values | {"weights": self.by_matcher(weights)}
 
     def fuse(self, values: Values, scores: Floats) -> Floats:
@@ -150,7 +152,7 @@ class BehaviourKnowledgeSpace(FittedOnDecisions):
         def shares(scores: Floats) -> Floats:
             seen = np.bincount(self._patterns(values, scores), minlength=2 ** len(self.matchers))
             # The same small share on both sides makes a pattern that was never seen neutral.
-            return seen / scores.shape[1] + 0.5 / training.impostor.shape[1]
+            return seen / scores.shape[1] + 0.5 / training.evidence[1]
 
         ratios = np.log(shares(training.genuine) / shares(training.impostor))
         return values | {"log_ratios": ratios.tolist()}

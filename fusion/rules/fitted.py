@@ -13,7 +13,7 @@ from fusion.metrics.errors import Floats
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
 from fusion.rules.counted import CountedRule
 from fusion.rules.sweep.counts import CumulativeCounts
-from fusion.rules.sweep.sampling import Folding, sample_of
+from fusion.rules.sweep.sampling import Folding, PairingSample, sample_of
 from fusion.rules.training import FOLDS, Avoided, CrossFitting, TrainingSet, stacked
 from fusion.scores import (
     AllPairings,
@@ -106,7 +106,10 @@ class FittedRule(CountedRule):
         return scores
 
     def ready_for(self, scores: Scores) -> Self:
-        return self if self._folds or self._values else self.fit(scores)
+        # A pairing of the training table's own trials spans more folds than a model can avoid.
+        paired = scores.pairings if isinstance(scores, PairingSample) else scores
+        repaired = isinstance(paired, AllPairings) and self._folds and self._folds.holds(paired)
+        return self if (self._folds or self._values) and not repaired else self.fit(scores)
 
     @property
     def fitted_values(self) -> Values:

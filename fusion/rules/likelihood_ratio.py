@@ -70,10 +70,12 @@ class LikelihoodRatio(ScoreLevelRule):
         least = LEAST_VARIANCE * (training.highest - training.lowest)[used]
         scale = np.maximum(np.sqrt((kinds[0].var(axis=1) + kinds[1].var(axis=1)) / 2), least)
         floor = LEAST_VARIANCE + (steps / scale) ** 2 / 12
-        for name, scores, towards_errors in zip(KINDS, kinds, (-1, 1), strict=True):
+        each = zip(KINDS, kinds, training.evidence, (-1, 1), strict=True)
+        for name, scores, trials, towards_errors in each:
             standard = (scores - centre[:, None]) / scale[:, None]
             rarity = towards_errors * standard.sum(axis=0)
             points, counts = thinned(standard, rarity, POINTS)
+            counts *= min(1, trials / counts.sum())
             mixture = fit_mixture(points, counts, prior=np.ones_like(scale), floor=floor)
             values[name] = {
                 "shares": mixture.shares.tolist(),

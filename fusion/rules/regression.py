@@ -10,23 +10,25 @@ TOLERANCE = 1e-7
 ROUGH_TRIALS = 600  # of each kind, for the steps that find the neighbourhood of the optimum
 
 
-def balanced_logistic_regression(*, genuine: Floats, impostor: Floats) -> tuple[Floats, float]:
+def balanced_logistic_regression(
+    *, genuine: Floats, impostor: Floats, trials: float
+) -> tuple[Floats, float]:
     """The weights and the intercept, with the two kinds of trial weighted equally.
 
     The scores have one row a matcher, and should be standardised: half the sum of the squared
-    weights is added to the loss, which keeps them finite when no trial is in error.
+    weights is added to the loss, which keeps them finite when no trial is in error. Against that
+    penalty, the scores count as this many ``trials``.
     """
     kinds = [
         sign * np.vstack([scores, np.ones(scores.shape[1])])
         for sign, scores in ((1, genuine), (-1, impostor))
     ]
-    half = (genuine.shape[1] + impostor.shape[1]) / 2
     rough = [thinned(kind, -kind[:-1].sum(axis=0), ROUGH_TRIALS) for kind in kinds]
     whole = [(kind, np.ones(kind.shape[1])) for kind in kinds]
     coefficients = np.zeros(len(genuine) + 1)
     for sample, tolerance in ((rough, 1e-2), (whole, TOLERANCE)):
         signed = np.hstack([kind for kind, _ in sample])
-        weights = np.concatenate([counts * (half / counts.sum()) for _, counts in sample])
+        weights = np.concatenate([counts * (trials / 2 / counts.sum()) for _, counts in sample])
         coefficients = _newton(signed, weights, coefficients, tolerance)
     return coefficients[:-1], float(coefficients[-1])
 

@@ -70,7 +70,7 @@ class WeightedSum(ScoreLevelRule):
     def learn(self, training: TrainingSet) -> Values:
         weights = self.weights
         if weights is None:
-            weights = 1 / (training.eers + 1 / training.genuine.shape[1])
+            weights = 1 / (training.eers + 1 / training.evidence[0])
         if self.normalisation == "min-max":
             centre, spread = training.lowest, training.highest - training.lowest
         else:
@@ -128,7 +128,9 @@ class Logistic(ScoreLevelRule):
         centre, spread = training.moments(training.genuine_share)
         spread = np.where(spread > 0, spread, np.inf)
         genuine, impostor = ((s - centre[:, None]) / spread[:, None] for s in training.filled)
-        weights, intercept = balanced_logistic_regression(genuine=genuine, impostor=impostor)
+        weights, intercept = balanced_logistic_regression(
+            genuine=genuine, impostor=impostor, trials=sum(training.evidence)
+        )
         return {
             "weights": self.by_matcher(weights / spread),
             "intercept": float(intercept - weights @ (centre / spread)),

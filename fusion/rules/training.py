@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from fusion.metrics.errors import ErrorCounts, Floats, error_counts
 from fusion.metrics.hull import crossing, lower_hull
-from fusion.scores import ScoreTable, TableCache
+from fusion.scores import Scores, ScoreTable, TableCache, count_trials, tables_of
 from fusion.scores.derived import DerivedTable
 from fusion.scores.people import fold_pairs, own_folds
 
@@ -34,8 +34,8 @@ class TrainingSet:
     ----------
     genuine, impostor
         The scores, or a seeded sample of them where there are very many.
-    genuine_share
-        The share of genuine trials before any sampling.
+    genuine_trials, impostor_trials
+        How many real trials lie behind them. A sample of pairings repeats each many times.
     lowest, highest
         Each matcher's extreme scores before any sampling, or 0 if it has no score.
     own_thresholds
@@ -44,10 +44,21 @@ class TrainingSet:
 
     genuine: Floats
     impostor: Floats
-    genuine_share: float
+    genuine_trials: float
+    impostor_trials: float
     lowest: Floats
     highest: Floats
     own_thresholds: tuple[float | None, ...]
+
+    @property
+    def genuine_share(self) -> float:
+        return self.genuine_trials / (self.genuine_trials + self.impostor_trials)
+
+    @property
+    def evidence(self) -> tuple[float, float]:
+        """How many different genuine and impostor trials the scores here amount to."""
+        genuine, impostor = self.genuine.shape[1], self.impostor.shape[1]
+        return min(genuine, self.genuine_trials), min(impostor, self.impostor_trials)
 
     @cached_property
     def filled(self) -> tuple[Floats, Floats]:
@@ -115,6 +126,8 @@ class CrossFitting:
         self._matchers, self._seed = matchers, seed
         self._own_thresholds = tuple(scores.info[matcher].own_threshold for matcher in matchers)
         self._rows = _rows_by_folds(*fold_pairs(scores, folds=FOLDS, seed=seed))
+        self._repeats = _repeats(scores)
+        self._columns = _column_checksums(scores, matchers)
         self._sets: dict[Avoided, TrainingSet] = {}
 
         first, second = own_folds(scores, folds=FOLDS, seed=seed)
@@ -143,12 +156,17 @@ class CrossFitting:
             self._sets[avoided] = TrainingSet(
                 genuine.sample,
                 impostor.sample,
-                genuine.trials / max(1, genuine.trials + impostor.trials),
+                genuine.trials / self._repeats[0],
+                impostor.trials / self._repeats[1],
                 np.nan_to_num(np.fmin(genuine.lowest, impostor.lowest)),
                 np.nan_to_num(np.fmax(genuine.highest, impostor.highest)),
                 self._own_thresholds,
             )
         return self._sets[avoided]
+
+    def holds(self, scores: Scores) -> bool:
+        """Whether these are the training table's own scores, however they are paired."""
+        return _column_checksums(scores, self._matchers) == self._columns
 
     def rows_by_folds(self, scores: ScoreTable) -> Iterator[tuple[Avoided, Rows]]:
         """The trials of any table, grouped by the folds that their model must avoid."""
@@ -216,6 +234,21 @@ def _rows_by_folds(first: Rows, second: Rows) -> list[tuple[Avoided, Rows]]:
     ]
 
 
+def _repeats(scores: ScoreTable) -> Floats:
+    """How often, on average, the table repeats each real genuine and impostor trial."""
+    origins = scores.origins if isinstance(scores, DerivedTable) else ()
+    own, *others = (count_trials(table) for table in (scores, *(each.table for each in origins)))
+    return np.maximum(own, 1) / np.maximum(np.min(others or [own], axis=0), 1)
+
+
+def _column_checksums(scores: Scores, matchers: Sequence[str]) -> list[int]:
+    return [_crc(tables_of(scores, [matcher])[0][matcher]) for matcher in matchers]
+
+
+def _crc(array: NDArray[Any]) -> int:
+    return zlib.crc32(np.ascontiguousarray(array).data)
+
+
 def _origins(scores: ScoreTable, matchers: Sequence[str]) -> set[tuple[int, ...]]:
     origins = scores.origins if isinstance(scores, DerivedTable) else ()
     return {_checksum(origin.table, matchers) for origin in origins}
@@ -227,4 +260,4 @@ def _checksum(scores: ScoreTable, matchers: Sequence[str]) -> tuple[int, ...]:
     arrays += [scores[matcher] for matcher in matchers if matcher in scores.matchers]
     if scores.has_subjects:
         arrays += [scores.reference_codes, scores.probe_codes]
-    return tuple(zlib.crc32(np.ascontiguousarray(array).data) for array in arrays)
+    return tuple(map(_crc, arrays))

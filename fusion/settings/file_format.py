@@ -2,24 +2,23 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from fusion.errors import InputError
+from fusion.evaluation import Recommendation
 from fusion.metrics.errors import captured
-from fusion.rules import OperatingPoint, Rule, Tries
+from fusion.rules import FittedRule, OperatingPoint, Rule, Tries
 from fusion.rules.decision_level import FittedOnDecisions
-from fusion.rules.fitted import FittedRule
-from fusion.rules.own_units import Role, threshold_roles
-from fusion.scores import MatcherInfo
-from fusion.scores.pairings import Scores, tables_of
+from fusion.rules.sweep.own_units import Role, in_own_units, threshold_roles
+from fusion.scores import MatcherInfo, Scores, tables_of
 from fusion.settings.provenance import provenance
 from fusion.settings.rule_records import one_attempt, rule_from_record, rule_record
 
 FORMAT = "fusion-setting"
 VERSION = 1
 FEWEST_FOR_A_RANGE = 100  # scores
-ACCEPT_ABOVE, ACCEPT_BELOW = "accept_at_or_above", "accept_at_or_below"
-REJECT_BELOW, REJECT_ABOVE = "reject_below", "reject_above"
+ACCEPT_ABOVE = "accept_at_or_above"
 
 
 class Parsed(NamedTuple):
@@ -32,16 +31,18 @@ class Parsed(NamedTuple):
 
 def content_of(point: OperatingPoint) -> dict[str, Any]:
     record = rule_record(point.rule)
-    rule, info = one_attempt(point.rule), point.scores.info
+    # A sample of pairings stands in for the tables that it was drawn from.
+    scores = getattr(point.scores, "pairings", point.scores)
+    rule, info = one_attempt(point.rule), scores.info
     by_name, fused = point.thresholds, {}
     if isinstance(rule, FittedRule):
         values = rule.fitted_values
         by_name = values.pop("thresholds", {})
         fused = {"fused": {ACCEPT_ABOVE: _written(point.thresholds["fused"]), "model": values}}
-    thresholds: dict[str, dict[str, float | str]] = {}
-    for name, role in _roles(rule).items():
-        own = info[role.matcher].in_own_units(by_name[name])
-        thresholds.setdefault(role.matcher, {})[_key(role, info)] = _written(own)
+    thresholds = {
+        matcher: {key: _written(value) for key, value in limits.items()}
+        for matcher, limits in in_own_units(_roles(rule), by_name, info).items()
+    }
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -54,13 +55,18 @@ def content_of(point: OperatingPoint) -> dict[str, Any]:
                 "trait": info[matcher].trait,
                 "seconds": info[matcher].seconds,
                 "closed_set": info[matcher].closed_set,
-                **_range(point.scores, matcher),
+                **_range(scores, matcher),
             }
             for matcher in rule.matchers
         },
         "measured": {"far": point.far, "frr": point.frr, "spoof": dict(point.spoof)},
-        "study": provenance(point.scores, rule.matchers),
+        "study": provenance(scores, rule.matchers),
     }
+
+
+def recommendation_record(found: Recommendation) -> dict[str, Any]:
+    limits = {name: limit for name, limit in asdict(found.limits).items() if limit is not None}
+    return {"recommendation": {"limits": limits, "supported": found.supported}}
 
 
 def parse(content: Any, source: str) -> Parsed:
@@ -93,12 +99,12 @@ def _parse(content: Mapping[str, Any]) -> Parsed:
     rule = rule_from_record(content["rule"])
     info = {matcher: _info(matcher, content["matchers"][matcher]) for matcher in rule.matchers}
     roles, saved = _roles(rule), content["thresholds"]
-    expected = {(role.matcher, _key(role, info)) for role in roles.values()}
+    expected = {(role.matcher, role.key(info)) for role in roles.values()}
     for matcher, limits in saved.items():
         if stray := [key for key in limits if (matcher, key) not in expected]:
             raise InputError(f'This rule takes no "{stray[0]}" for {matcher}, given its "scores".')
     thresholds = {
-        name: info[role.matcher].in_own_units(_read(saved[role.matcher][_key(role, info)]))
+        name: info[role.matcher].in_own_units(_read(saved[role.matcher][role.key(info)]))
         for name, role in roles.items()
     }
     if isinstance(rule, FittedRule):
@@ -109,8 +115,9 @@ def _parse(content: Mapping[str, Any]) -> Parsed:
         rule = Tries(rule, n=content["rule"]["tries"])
     study = content.get("study", {})
     records = [study, study.get("protocol", {}), *study.get("matchers", {}).values()]
-    if not all(isinstance(record, Mapping) for record in [*records, content.get("measured", {})]):
-        raise InputError('Its "study" or "measured" is not as it was written.')
+    records += [content.get(key, {}) for key in ("measured", "recommendation")]
+    if not all(isinstance(record, Mapping) for record in records):
+        raise InputError('Its "study", "measured" or "recommendation" is not as it was written.')
     return Parsed(rule, thresholds, info)
 
 
@@ -124,12 +131,6 @@ def _roles(rule: Rule) -> dict[str, Role]:
     if isinstance(rule, FittedOnDecisions):
         return {matcher: Role(matcher, False) for matcher in rule.matchers}
     return threshold_roles(rule)
-
-
-def _key(role: Role, info: Mapping[str, MatcherInfo]) -> str:
-    if info[role.matcher].distance:
-        return REJECT_ABOVE if role.rejects else ACCEPT_BELOW
-    return REJECT_BELOW if role.rejects else ACCEPT_ABOVE
 
 
 def _info(matcher: str, record: Mapping[str, Any]) -> MatcherInfo:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from fusion.scores.pairings import Scores, tables_of
+from fusion.scores import Scores, tables_of
 
 Study = Mapping[str, Any]
 

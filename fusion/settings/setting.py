@@ -12,12 +12,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from fusion.errors import InputError, first_few
+from fusion.evaluation import Recommendation
 from fusion.files import PathLike, replacing
 from fusion.rules import OperatingPoint
-from fusion.rules.own_units import shown_thresholds
+from fusion.rules.sweep.own_units import shown_thresholds
 from fusion.rules.sweep.quoting import exact
 from fusion.scores import LABEL_COLUMNS, ScoreSource, ScoreTable, as_table, read_unlabelled
-from fusion.settings.file_format import content_of, parse
+from fusion.settings.file_format import content_of, parse, recommendation_record
 from fusion.settings.provenance import differences
 from fusion.settings.rule_records import one_attempt
 from fusion.textfiles import read_text
@@ -75,14 +76,15 @@ class Setting:
         self.matchers = tuple(matcher for matcher, on in states if on)
 
     @classmethod
-    def from_point(cls, point: OperatingPoint) -> Self:
+    def from_point(cls, point: OperatingPoint | Recommendation) -> Self:
         """The setting of an operating point.
 
         Parameters
         ----------
         point
             Such as ``curve.best``, ``curve.at(...)`` or ``rule.measure(...)``, on a score table
-            or on all pairings. Its rule must be a built-in one.
+            or on all pairings. Its rule must be a built-in one. Given a recommendation, the setting
+            also records its limits, and whether the data supported them.
 
         Returns
         -------
@@ -96,14 +98,18 @@ class Setting:
         >>> Setting.from_point(fusion.Single("face").sweep(scores).best)
         <Setting of face at face = 7>
         """
+        advice = {}
+        if isinstance(point, Recommendation):
+            point, advice = point.point, recommendation_record(point)
         if point is None:
             raise InputError("There is no operating point: none meets those limits. Loosen them.")
         if not isinstance(point, OperatingPoint):
             raise InputError(
                 f"A setting is made from one operating point, not from a {type(point).__name__}. "
-                "Choose one, such as curve.best, curve.at(far=0.01) or a recommendation's point."
+                "Choose one, such as curve.best, curve.at(far=0.01) or result.recommend(far=0.01)."
             )
-        return cls(json.loads(json.dumps(content_of(point), default=lambda value: value.tolist())))
+        content = content_of(point) | advice
+        return cls(json.loads(json.dumps(content, default=lambda value: value.tolist())))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -163,6 +169,11 @@ class Setting:
     @property
     def measured(self) -> dict[str, Any]:
         return copy.deepcopy(self._content.get("measured", {}))
+
+    @property
+    def supported(self) -> bool | None:
+        """Whether the data supported the limits that it was recommended for; None if it was not."""
+        return self._content.get("recommendation", {}).get("supported")
 
     @property
     def study(self) -> dict[str, Any]:

@@ -92,6 +92,7 @@ def point_as_json(point: OperatingPoint | None) -> dict[str, Any] | None:
         {
             "label": point.rule.label,
             "thresholds": point.thresholds,
+            "own_units": point.own_units,
             "far": point.far,
             "frr": point.frr,
             "seconds": point.seconds._asdict(),

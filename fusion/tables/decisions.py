@@ -1,15 +1,39 @@
-"""What a setting decided: a file with a row for each trial, and a summary in sentences."""
+"""Saving a setting and its decisions, with a summary of each in sentences."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from fusion.evaluation import Evaluation, Recommendation, best_of
 from fusion.files import PathLike, replacing
-from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
+from fusion.metrics.bootstrap import unseen_limit
 from fusion.scores import LABEL_COLUMNS, ScoreTable, guard
 from fusion.settings import Setting
+from fusion.tables.query import limits_text
 from fusion.tables.table import percent
+
+
+def save_setting(evaluation: Evaluation, advice: Recommendation | None, path: PathLike) -> str:
+    """Save the recommended setting, or else the best system's, and say which it was."""
+    if advice:
+        Setting.from_point(advice).save(path)
+        if advice.supported:
+            return f"Saved the recommended setting as {path}."
+        return (
+            f"Warning: {path} holds only the nearest setting. These people do not show that it "
+            f"keeps {limits_text(advice.limits)}."
+        )
+    system = best_of(evaluation.systems, evaluation.figure_of_merit)
+    assert system is not None
+    least = system.min_adcf if evaluation.ranked_by == "adcf" else None
+    point = least.point if least else system.curve.best
+    Setting.from_point(point).save(path)
+    return (
+        f"Saved {point.title}, at {point.setting}, as {path}. It has the "
+        f"{'least a-DCF' if least else 'lowest EER'} on these trials, with no margin for new "
+        "people. Give limits, such as --max-far, to save a recommended setting."
+    )
 
 
 def write_decisions(
@@ -34,6 +58,11 @@ def decision_summary(
     yield f"Accepted {accepted.sum():,} of {accepted.size:,} trials."
     if has_labels:
         yield from _error_rates(setting, scores, accepted)
+    if setting.supported is False:
+        yield (
+            "Note: this setting was only the nearest one. The data that it was chosen on did not "
+            "show that it keeps the limits that were asked for."
+        )
     if (back_end := setting.study.get("nbis_backend")) and not scores.study.nbis_backend:
         yield (
             f"Note: the setting was chosen on scores from this NBIS back end: {back_end}. These "
@@ -45,7 +74,7 @@ def _error_rates(setting: Setting, scores: ScoreTable, accepted: np.ndarray) -> 
     bounds: tuple[float | None, ...] = (None, None)
     if scores.is_genuine.any() and scores.is_impostor.any() and setting.matchers:
         point = setting.measure(scores, allow_changed=True)
-        bounds = tuple(map(unseen_limit, ErrorUnits.of(point.scores, setting.matchers)))
+        bounds = tuple(map(unseen_limit, point.rule.error_units(point.scores)))
     rates = [
         ("FAR", accepted[scores.is_impostor], "impostor trials accepted", bounds[0]),
         ("FRR", ~accepted[scores.is_genuine], "genuine trials rejected", bounds[1]),

@@ -25,8 +25,16 @@ def plain(value: Any) -> Any:
     return value
 
 
-def thresholds_cell(key: str, title: str, point: OperatingPoint) -> Cell:
-    return Cell(key, json.dumps(plain(point.thresholds), ensure_ascii=False), title, point.setting)
+def thresholds_cells(key: str, title: str | None, point: OperatingPoint) -> list[Cell]:
+    """People read the matchers' own units. Files hold the table's, and both where they differ."""
+    cells = [Cell(key, _as_text(point.thresholds), title, point.setting)]
+    if any(info.distance for info in point.scores.info.values()):
+        cells.append(Cell(f"{key}_own_units", _as_text(point.own_units)))
+    return cells
+
+
+def _as_text(thresholds: Mapping[str, Any]) -> str:
+    return json.dumps(plain(thresholds), ensure_ascii=False)
 
 
 def error_cells(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
@@ -74,7 +82,7 @@ def point_row(point: OperatingPoint, units: ErrorUnits) -> list[Cell]:
     """All that there is to say of one setting."""
     return [
         Cell("system", point.rule.label, "System", point.title),
-        thresholds_cell("thresholds", "Thresholds", point),
+        *thresholds_cells("thresholds", "Thresholds", point),
         *error_cells(point, units),
         *cost_cells(point),
         *spoof_cells(point, units),

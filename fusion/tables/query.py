@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fusion.evaluation import Evaluation, Recommendation
 from fusion.metrics.bootstrap import unseen_limit
 from fusion.rules import Limits, OperatingPoint
-from fusion.tables.point_cells import point_row, spoof_text, thresholds_cell
+from fusion.tables.point_cells import point_row, spoof_text, thresholds_cells
 from fusion.tables.results import span
 from fusion.tables.table import Cell, Table, percent
 
@@ -81,7 +81,7 @@ def recommendation_table(found: Recommendation) -> Table:
     def row(key: str) -> Iterator[Cell]:
         limit, seen, held_out, interval = figures[key]
         yield Cell("system", point.rule.label)
-        yield thresholds_cell("thresholds", "", point)._replace(title=None)
+        yield from thresholds_cells("thresholds", None, point)
         yield Cell("supported", found.supported)
         yield Cell("figure", key, "Figure", _title(key))
         yield Cell("limit", limit, "Limit", "none" if limit is None else _figure(key, limit))

@@ -9,9 +9,9 @@ from fusion import metrics
 from fusion.evaluation import Evaluation, HeldOut, System
 from fusion.metrics.bootstrap import ErrorUnits, Interval, unseen_limit
 from fusion.rules import Cascade, Single, attack_names, has_real_attacks
-from fusion.scores import AllPairings, count_trials, tables_of
+from fusion.scores import AllPairings, MatcherInfo, count_trials, tables_of
 from fusion.tables.failures import failures
-from fusion.tables.point_cells import cost_cells, error_cells, spoof_cells, thresholds_cell
+from fusion.tables.point_cells import cost_cells, error_cells, spoof_cells, thresholds_cells
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
 
 FAR_LIMITS = (0.01, 0.001)
@@ -138,7 +138,7 @@ def attacks(evaluation: Evaluation) -> Table:
         return [
             *system_cells(system),
             adcf_cell(system),
-            thresholds_cell("thresholds", "Setting", point),
+            *thresholds_cells("thresholds", "Setting", point),
             *error_cells(point, system.units),
             *spoof_cells(point, system.units),
         ]
@@ -163,14 +163,15 @@ def settings(evaluation: Evaluation) -> Table:
         (
             [
                 *system_cells(system),
-                thresholds_cell("thresholds", "Best single setting", system.curve.best),
+                *thresholds_cells("thresholds", "Best single setting", system.curve.best),
                 *error_cells(system.curve.best, system.units),
                 *spoof_cells(system.curve.best, system.units),
             ]
             for system in evaluation.systems
         ),
         caption="Each system at the one setting whose larger error is the lowest. A matcher "
-        "accepts at or above its threshold; -inf accepts everybody, and inf nobody. A copy "
+        "accepts at or above a threshold that is given with “=”; -inf accepts everybody, and inf "
+        "nobody. A distance's thresholds are given with their direction. A copy "
         "spoofs every matcher of its trait, and a column is a trait of its own unless its name or "
         "study says otherwise (--trait).",
     )
@@ -190,8 +191,8 @@ def mixtures(evaluation: Evaluation) -> Table:
         return [
             *system_cells(system),
             Cell("eer", system.eer, "Hull EER", eer_text(system)),
-            thresholds_cell("strict", "Strict setting", strict),
-            thresholds_cell("lenient", "Lenient setting", lenient),
+            *thresholds_cells("strict", "Strict setting", strict),
+            *thresholds_cells("lenient", "Lenient setting", lenient),
             rate_cell("lenient_share", "Lenient share", weight),
         ]
 
@@ -298,6 +299,10 @@ def matchers(evaluation: Evaluation) -> Table:
     )
 
 
+def _own_threshold(info: MatcherInfo) -> str:
+    return "≤ " * info.distance + f"{info.in_own_units(info.own_threshold or 0.0):g}"
+
+
 def own_decisions(evaluation: Evaluation) -> Table:
     scores = evaluation.scores
 
@@ -305,7 +310,7 @@ def own_decisions(evaluation: Evaluation) -> Table:
         point = Single(matcher).measure(scores, {matcher: threshold})
         return [
             text_cell("matcher", "Matcher", matcher),
-            Cell("threshold", threshold, "Own threshold", f"{threshold:g}"),
+            Cell("threshold", threshold, "Own threshold", _own_threshold(scores.info[matcher])),
             *error_cells(point, ErrorUnits.of(scores, [matcher])),
         ]
 

@@ -230,3 +230,19 @@ def test_rules_that_differ_have_different_labels():
     ]
     assert len({rule.label for rule in rules}) == len(rules)
     assert rules[0].label == "z sum of fingerprint, ecg_svm"
+
+
+@pytest.mark.parametrize("rule", [SUMS[1], Logistic(*PAIR), WeightedVote(*PAIR)], ids=str)
+def test_all_pairings_teach_what_the_table_does_though_they_repeat_its_trials(rule):
+    table = crossed(subjects=20, gap=2)
+    paired, plain = rule.fit(fusion.all_pairings(table)), rule.fit(table)
+    for key in paired.fitted_values.keys() & {"weights", "centre", "spread"}:
+        assert paired.fitted_values[key] == pytest.approx(plain.fitted_values[key], rel=0.2)
+
+
+def test_a_fit_does_not_take_pairings_of_its_own_subjects_for_new_people():
+    table, rule = crossed(), Logistic(*PAIR)
+    paired = fusion.all_pairings(table)
+    assert rule.fit(table).sweep(paired).eer == rule.sweep(paired).eer
+    other = rule.fit(crossed(seed=1))
+    assert other.sweep(paired).rule is other

@@ -64,11 +64,23 @@ def test_a_saved_setting_decides_new_raw_scores_as_its_point_does(rule, tmp_path
     assert setting.measured["frr"] == point.frr
 
 
+@pytest.mark.parametrize("rule", [fusion.Cascade(*PAIR), fusion.Logistic(*PAIR)], ids=str)
+def test_a_point_on_all_pairings_of_separate_tables_is_saved(rule):
+    iris = table_of(raw_trials()).with_matchers("iris")
+    face = crossed(subjects=6, matchers=["face"])
+    point = rule.sweep(fusion.all_pairings(iris, face)).best
+    new = raw_trials(seed=1, names="new")
+    expected = point.rule.decide(table_of(new), point.thresholds)
+    assert np.array_equal(Setting.from_point(point).decide(new), expected)
+
+
 def test_a_distance_is_saved_and_shown_as_a_distance():
     thresholds = {"iris.low": -6.5, "iris.high": -3.25, "face": -0.5}
     point = fusion.Cascade(*PAIR).measure(table_of(raw_trials()), thresholds)
     setting = Setting.from_point(point)
     assert point.thresholds == thresholds
+    assert point.own_units == setting.thresholds
+    assert setting.describe().endswith(point.setting)
     assert json.loads(setting.to_json())["thresholds"] == {
         "iris": {"reject_above": 6.5, "accept_at_or_below": 3.25},
         "face": {"accept_at_or_above": -0.5},
@@ -163,6 +175,25 @@ def test_the_command_decides_with_and_without_labels(folder):
     assert done.exit_code == 0
     assert "FAR" not in done.output
     assert pd.read_csv("bare-out.csv").equals(written.iloc[:, 3:])
+
+
+@pytest.mark.parametrize(("limit", "supported"), [(0.6, True), (0.001, False), (None, None)])
+def test_evaluate_saves_what_it_recommends_and_says_how_sure_it_is(folder, limit, supported):
+    limits = ["--max-far", limit, "--max-frr", limit] if limit else []
+    options = ["--distance", "iris", "--rule", "or", "--matcher", "iris", "--matcher", "face"]
+    options += ["--resamples", 100, "--json", "--tables", "tables", "--save-setting", "chosen.json"]
+    done = run("evaluate", "new.csv", *options, *limits)
+    result, setting = json.loads(done.stdout), Setting.load("chosen.json")
+    point = result["recommendation"] if limit else result["systems"][0]["best"]
+    assert setting.supported is supported
+    assert setting.measure("new.csv").frr == point["frr"]
+    assert setting.thresholds["iris"]["accept_at_or_below"] == -float(point["thresholds"]["iris"])
+    assert ("only the nearest" in done.stderr) == (supported is False)
+    assert ("only the nearest" in run("decide", "chosen.json", "new.csv").output) == (
+        supported is False
+    )
+    assert "iris ≤ " in (folder / "tables/settings.md").read_text(encoding="utf-8")
+    assert "accept_at_or_below" in (folder / "tables/settings.csv").read_text(encoding="utf-8")
 
 
 def test_the_command_names_a_missing_column_and_spares_its_input(folder):

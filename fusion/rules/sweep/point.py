@@ -11,6 +11,7 @@ from fusion.errors import InputError
 from fusion.metrics.bootstrap import unseen_limit
 from fusion.rules.sweep.decisions import Decisions, Thresholds
 from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, attack_names, trials_of
+from fusion.rules.sweep.own_units import in_own_units, shown_thresholds, threshold_roles
 from fusion.rules.sweep.patterns import Patterns
 from fusion.rules.sweep.quoting import exact, shortest
 from fusion.scores import AllPairings, Scores, ScoreTable, tables_of
@@ -39,7 +40,11 @@ class OperatingPoint:
     Attributes
     ----------
     thresholds
-        The setting. -inf switches a matcher off, and +inf makes it accept nobody.
+        In the score table's units, as ``rule.measure`` takes them: a score at or above its
+        threshold passes, and a distance's threshold is negated, as the distances are. -inf
+        switches a matcher off, and +inf makes it accept nobody.
+    setting
+        The thresholds as text for people, in each matcher's own units and direction.
     exact
         False if a search found this on a grid, so that a slightly better setting may exist.
     """
@@ -64,7 +69,7 @@ class OperatingPoint:
 
     @cached_property
     def quoted(self) -> dict[str, str]:
-        """The thresholds in few digits, which still decide each of these trials the same way."""
+        """``thresholds`` in few digits, which still decide each of these trials the same way."""
         columns = self.rule.compared_with(self.scores)
         return {
             name: shortest(value, columns[name]) if name in columns else exact(value)
@@ -73,8 +78,13 @@ class OperatingPoint:
 
     @property
     def setting(self) -> str:
-        shown = ", ".join(f"{name} = {text}" for name, text in self.quoted.items())
-        return shown or self.rule.label
+        shown = shown_thresholds(self.rule, self.quoted, self.scores.info)
+        return ", ".join(shown.values()) or self.rule.label
+
+    @property
+    def own_units(self) -> dict[str, dict[str, float]]:
+        """Each matcher's thresholds in its own units, under names that say what they do."""
+        return in_own_units(threshold_roles(self.rule), self.thresholds, self.scores.info)
 
     @property
     def switched_off(self) -> list[str]:

@@ -1,10 +1,15 @@
 """Thresholds in each matcher's own units and direction. A score table holds distances negated."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from fusion.rules.base import Rule
 from fusion.scores import MatcherInfo
+
+
+class _Rule(Protocol):
+    name: str
+    matchers: tuple[str, ...]
+    threshold_names: tuple[str, ...]
 
 
 class Role(NamedTuple):
@@ -13,8 +18,14 @@ class Role(NamedTuple):
     matcher: str
     rejects: bool
 
+    def key(self, info: Mapping[str, MatcherInfo]) -> str:
+        """What the threshold does, as files name it."""
+        if info[self.matcher].distance:
+            return "reject_above" if self.rejects else "accept_at_or_below"
+        return "reject_below" if self.rejects else "accept_at_or_above"
 
-def threshold_roles(rule: Rule) -> dict[str, Role]:
+
+def threshold_roles(rule: _Rule) -> dict[str, Role]:
     """The thresholds that test a matcher's score. A fused score's and a function's do not."""
     if rule.name == "custom" or not rule.matchers:
         return {}
@@ -26,8 +37,24 @@ def threshold_roles(rule: Rule) -> dict[str, Role]:
     return of_cascade if rule.threshold_names == tuple(of_cascade) else {}
 
 
+def in_own_units(
+    roles: Mapping[str, Role], thresholds: Mapping[str, float], info: Mapping[str, MatcherInfo]
+) -> dict[str, dict[str, float]]:
+    """Thresholds by matcher, each under a name that says what it does.
+
+    >>> iris = {"iris": MatcherInfo("iris", distance=True)}
+    >>> in_own_units({"iris": Role("iris", False)}, {"iris": -0.39}, iris)
+    {'iris': {'accept_at_or_below': 0.39}}
+    """
+    own: dict[str, dict[str, float]] = {}
+    for name, role in roles.items():
+        value = info[role.matcher].in_own_units(thresholds[name])
+        own.setdefault(role.matcher, {})[role.key(info)] = value
+    return own
+
+
 def shown_thresholds(
-    rule: Rule, quoted: Mapping[str, str], info: Mapping[str, MatcherInfo]
+    rule: _Rule, quoted: Mapping[str, str], info: Mapping[str, MatcherInfo]
 ) -> dict[str, str]:
     """Each threshold as people should read it, given its digits in the score table's units.
 
