@@ -3,14 +3,19 @@ from typing import Any
 
 import click
 
-from fusion.cli.options import given, reading_options, take_reading_options
+from fusion.cli.options import given, outside_reports, reading_options, take_reading_options
 from fusion.errors import InputError
 
 
 @click.command()
 @click.argument("setting_file", metavar="SETTING.json")
 @click.argument("files", nargs=-1, metavar="FILE...")
-@click.option("--out", metavar="DECISIONS.csv", help="Write a row for each trial, in order.")
+@click.option(
+    "--out",
+    metavar="DECISIONS.csv",
+    help="Write a row for each trial, in order.",
+    callback=outside_reports,
+)
 @click.option(
     "--allow-changed",
     is_flag=True,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fusion.cli.options import given, reading_options, take_reading_options
+from fusion.cli.options import given, outside_reports, reading_options, take_reading_options
 from fusion.errors import InputError
 
 if TYPE_CHECKING:
@@ -86,7 +86,13 @@ if TYPE_CHECKING:
     help="Save the recommended setting, for fusion decide. Without limits, save the best system's.",
 )
 @click.option("--table", "shown", multiple=True, help="Print this table; repeatable.")
-@click.option("--tables", "folder", metavar="DIR", help="Save every table: CSV, Markdown, LaTeX.")
+@click.option(
+    "--tables",
+    "folder",
+    metavar="DIR",
+    help="Save every table: CSV, Markdown, LaTeX.",
+    callback=outside_reports,
+)
 @click.option("--json", "as_data", is_flag=True, help="Print one JSON object.")
 def evaluate(
     files: tuple[str, ...], shown: tuple[str, ...], folder: str | None, as_data: bool, **flags: Any

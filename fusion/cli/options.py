@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -24,6 +25,19 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in options.items()
         if value is not None and value != () and value is not False
     }
+
+
+def outside_reports(
+    context: click.Context, option: click.Parameter, path: str | None
+) -> str | None:
+    """The callback of an option that names a file or folder to write."""
+    if path and any(
+        (folder / "manifest.json").is_file() for folder in Path(path).resolve().parents
+    ):
+        from fusion.reports.folders import check_output
+
+        check_output(Path(path))
+    return path
 
 
 data_options = together(

@@ -17,6 +17,11 @@ from fusion.errors import InputError
 )
 @reading_options
 @click.option(
+    "--all-pairings",
+    is_flag=True,
+    help="Fuse independent traits over every pairing. Each score file may be of other people.",
+)
+@click.option(
     "--notebook",
     default="report",
     show_default=True,

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from fusion.cli.options import given, study_options
+from fusion.cli.options import given, outside_reports, study_options
 from fusion.errors import InputError, first_few
 
 _WITH_A_STUDY = {"ecg", "fingerprints", "ecg_matchers", "nbis_backend", "workers", "scheduler"}
@@ -14,7 +14,13 @@ _WITH_A_STUDY = {"ecg", "fingerprints", "ecg_matchers", "nbis_backend", "workers
 @click.command()
 @study_options
 @click.option("--study", metavar="FILE", help="Score a study file again, or a shipped study.")
-@click.option("--out", required=True, metavar="FILE", help="The table: .csv, .csv.gz or .parquet.")
+@click.option(
+    "--out",
+    required=True,
+    metavar="FILE",
+    help="The table: .csv, .csv.gz or .parquet.",
+    callback=outside_reports,
+)
 def score(out: str, study: str | None, **options: Any) -> None:
     """Match recordings and images into a score table.
 

@@ -2,37 +2,37 @@
 
 ``fusion verify`` lists these differences apart, and fails on any other. Each pattern is a regular
 expression that must match a whole table name, CSV column or row label. A row's label is its first
-cell.
+cell, and in a table of differences also what that system is compared against.
 """
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 ANY = ".*"
-BOUNDS = "(bounds)"
+BOUNDS = "<bounds>"
 """Stands for the upper bounds of zero rates, "0 (<x%)", which no CSV column holds."""
 
+
+ROWS = "<rows>"
+"""Stands for which rows a table has, where it shows only the best systems."""
+ATTACKS = "<attacks>"
+"""Stands for a cell that every row has: "True" if the scores have attack rows."""
 
 Row = Mapping[str, str]
 
 
 class Correction(NamedTuple):
-    """Figures whose method was wrong.
-
-    ``where`` narrows it to rows whose stored cells match further patterns, by column. With
-    ``chosen``, the table shows only the best rows, so others may have taken these rows' place.
-    """
+    """Figures whose method was wrong. ``where`` narrows it to rows whose cells match, by column."""
 
     reason: str
     tables: str = ANY
     columns: str = ANY
     rows: str = ANY
     where: Mapping[str, str] = {}
-    chosen: bool = False
 
     def covers(self, table: str, column: str, row: Row) -> bool:
         pairs = [(self.tables, table), (self.columns, column), (self.rows, label_of(row))]
@@ -41,15 +41,38 @@ class Correction(NamedTuple):
 
 
 def label_of(row: Row) -> str:
-    return next(iter(row.values()))
+    return next(iter(row.values())) + (f" against {row['against']}" if "against" in row else "")
 
 
 _FITTED = r"(weighted vote of|behaviour-knowledge space of|\S+ sum of|logistic regression on) .*"
 _ONE_SCALE = "Fitted rules pooled differently scaled fold models under one threshold."
 
+_OF_SYSTEMS = "systems|settings|costs|mixtures|differences|pairings"
+
 CORRECTIONS = [
-    Correction(_ONE_SCALE, "systems|settings|costs|mixtures|differences|pairings", rows=_FITTED),
-    Correction(_ONE_SCALE, "subjects|fastest", rows=_FITTED, chosen=True),
+    Correction(_ONE_SCALE, f"{_OF_SYSTEMS}|subjects|fastest", rows=_FITTED),
+    Correction(_ONE_SCALE, "subjects|fastest", ROWS, rows=_FITTED),
+    Correction(
+        "Intervals covered too seldom, and allowed too little for thresholds chosen on the trials.",
+        columns="eer_low|eer_high",
+    ),
+    Correction(
+        "Paired intervals lost their allowance for chosen thresholds, so verdicts could be wrong.",
+        "differences|matchers",
+        "low|high|verdict|difference_low|difference_high",
+    ),
+    Correction("Held-out rates swung with one random split into folds.", columns="held_out_.*"),
+    Correction(
+        "The bound on unseen errors took overlapping attempts for independent.",
+        columns=BOUNDS,
+        rows=r".*, up to \d+ tries",
+    ),
+    Correction(
+        "The best systems were chosen without regard to the attack trials.",
+        "differences|subjects|frontiers",
+        ROWS,
+        where={ATTACKS: "True"},
+    ),
     Correction(
         "Minimum Cllr could exceed Cllr where captures had failed.",
         "matchers",
@@ -60,12 +83,18 @@ CORRECTIONS = [
 
 # The labels of the rows that each table has gained.
 NEW_ROWS = {
-    "systems|settings|costs|mixtures|differences|pairings": "likelihood ratio of .*",
+    _OF_SYSTEMS: "likelihood ratio of .*",
 }
 
 
 def correction_of(table: str, column: str, row: Row) -> Correction | None:
     return next((each for each in CORRECTIONS if each.covers(table, column, row)), None)
+
+
+def replacement_in(table: str, rows: Iterable[Row]) -> Correction | None:
+    """Why a table may have lost some of these rows and gained the others, if there is a reason."""
+    choices = [each for each in CORRECTIONS if each.columns == ROWS]
+    return next((each for row in rows for each in choices if each.covers(table, ROWS, row)), None)
 
 
 def is_new_row(table: str, row: Row) -> bool:
@@ -84,4 +113,5 @@ def released_tables(notebook: str) -> dict[str, list[str]]:
 
 def parameters_of(recorded: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters with which today's notebook repeats a report, given its manifest."""
-    return dict(recorded["parameters"])
+    as_it_is = recorded["version"] == 1 and recorded["notebook"] == "report"
+    return recorded["parameters"] | ({"all_pairings": False} if as_it_is else {})

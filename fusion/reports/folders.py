@@ -44,6 +44,14 @@ def check_destination(folder: Path, *more: str) -> None:
             )
 
 
+def check_output(path: Path) -> None:
+    """Refuse to write anything else among a finished report's own files."""
+    if report := enclosing_report(path):
+        parts = path.resolve().relative_to(report).parts
+        if parts and (parts[0] in _RESERVED or "/".join(parts) in manifest.read(report)["files"]):
+            raise InputError(f"{path} is part of the finished report {report}. Write elsewhere.")
+
+
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
     """Yield an empty folder, whose report takes the place of ``folder``'s if the block succeeds.

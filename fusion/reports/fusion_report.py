@@ -7,11 +7,12 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation import Evaluation, System, check_options, lowest_eer
+from fusion.evaluation import Evaluation, System, check_options, lowest_eer, prepared
+from fusion.evaluation.run import OTHER_PAIRINGS
 from fusion.evaluation.systems import KINDS
-from fusion.metrics.bootstrap import ErrorUnits
 from fusion.reports.parameters import (
     Count,
+    Listed,
     Names,
     Numbers,
     OnePath,
@@ -23,10 +24,10 @@ from fusion.reports.parameters import (
     as_mapping,
 )
 from fusion.reports.recipes import recomputable
-from fusion.rules import And, Cascade, OperatingPoint, Or, Single
-from fusion.scores import ScoreTable
+from fusion.rules import And, Cascade, Costs, OperatingPoint, Or, Single
+from fusion.scores import Scores, ScoreTable, read_apart, read_scores
 from fusion.tables.point_cells import cost_cells, point_row
-from fusion.tables.query import fastest_within
+from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
 from fusion.tables.table import Cell, Table, percent, text_cell
 
 MOST_LISTED = 24
@@ -74,10 +75,15 @@ class FusionParameters(StudyParameters):
     capture_seconds: Numbers
     folds: int
     resamples: int
+    all_pairings: bool | None
     pairings: Count | None
+    priors: Annotated[list[float], Listed]
+    costs: Annotated[list[float], Listed]
+    attack: str | None
 
     max_far: Rate
     max_frr: Rate
+    max_seconds: Annotated[float, Field(gt=0)] | None
     max_spoof: Numbers
     rule: Literal["single", "and", "or", "cascade"] | None
     thresholds: Numbers
@@ -93,11 +99,48 @@ class FusionParameters(StudyParameters):
         names += ["columns", "labels", "people", "histogram"]
         return {name: value for name in names if (value := getattr(self, name))}
 
+    @property
+    def attack_costs(self) -> Costs:
+        return Costs(
+            **{n: value for n in ("priors", "costs", "attack") if (value := getattr(self, n))}
+        )
+
+    @property
+    def allows_all_pairings(self) -> bool:
+        return self.all_pairings is not False and self.pairings is None
+
+    def read(self, paths: Sequence[str], **more: Any) -> list[ScoreTable]:
+        """Score files as one table or, for all pairings, as a table each."""
+        options = more | self.score_options
+        return (
+            read_apart(*paths, **options) if self.all_pairings else [read_scores(*paths, **options)]
+        )
+
+    def read_development(self, like: Sequence[ScoreTable]) -> list[ScoreTable]:
+        """A lone matcher is named after its file, so it takes the name of its counterpart."""
+        lone = all(len(table.matchers) == 1 for table in like)
+        return self.read(self.development, names=[t.matchers[0] for t in like] if lone else None)
+
+    def prepared(self, tables: Sequence[ScoreTable]) -> Scores:
+        """The chosen matchers' scores, with their traits and capture times."""
+        chosen = self.model_dump(include={"matchers", "traits", "capture_seconds"})
+        return prepared(tables, paired=bool(self.all_pairings), **chosen)
+
+    def other_pairings(self, scores: Scores) -> int | None:
+        """``pairings`` as ``evaluate`` takes it. None leaves the choice of all pairings to it."""
+        if self.all_pairings is False and self.pairings is None:
+            traits = {info.trait for info in scores.info.values()}
+            return OTHER_PAIRINGS if scores.study.virtual_subjects and len(traits) > 1 else 0
+        return self.pairings
+
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)
         check_options(folds=self.folds, resamples=self.resamples, tries=self.tries)
         if unknown := [kind for kind in self.rules if kind not in KINDS]:
             raise unknown_name("kind of rule", unknown[0], KINDS)
+        if self.all_pairings and self.pairings is not None:
+            raise InputError("pairings counts the table as it is, unlike all_pairings. Drop one.")
+        _ = self.attack_costs
         if bool(self.rule) != bool(self.thresholds):
             raise InputError("To show one setting, give both rule and thresholds.")
         idle = [
@@ -108,6 +151,21 @@ class FusionParameters(StudyParameters):
         ]
         if self.from_files and idle:
             raise InputError(f"{idle[0]} has no effect on scores from a file. Drop one of the two.")
+
+
+def by_trait(name: str, tables: Sequence[ScoreTable]) -> dict[str, ScoreTable]:
+    """Names to store tables under: ``name`` for one, and for several also their traits."""
+    traits = ["_".join(dict.fromkeys(i.trait for i in table.info.values())) for table in tables]
+    if len(set(traits)) < len(traits):
+        traits = [f"{trait}_{number}" for number, trait in enumerate(traits, start=1)]
+    return {
+        f"{name}_{t}" if len(tables) > 1 else name: s for t, s in zip(traits, tables, strict=True)
+    }
+
+
+def stored(name: str, scores: Mapping[str, ScoreTable]) -> list[ScoreTable]:
+    """The tables that :func:`by_trait` named."""
+    return [table for key, table in scores.items() if key.partition("_")[0] == name]
 
 
 def best_of(systems: Sequence[System], *kinds: str) -> list[System]:
@@ -142,19 +200,28 @@ def frontiers(result: Evaluation) -> dict[str, pd.DataFrame]:
 
 
 def measure_setting(
-    scores: ScoreTable, rule: str, thresholds: Mapping[str, float]
+    scores: Scores, rule: str, matchers: Sequence[str], thresholds: Mapping[str, float]
 ) -> OperatingPoint:
-    """Measure one kind of rule, on all the matchers in their order, at these thresholds."""
-    if rule == "single" and len(scores.matchers) > 1:
+    """Measure one kind of rule at these thresholds, on these matchers in order, or else on all."""
+    matchers = matchers or scores.matchers
+    if rule == "single" and len(matchers) > 1:
         raise InputError("The rule 'single' takes one matcher. Name it in matchers.")
-    return _RULES[rule](*scores.matchers).measure(scores, thresholds)
+    return _RULES[rule](*matchers).measure(scores, thresholds)
 
 
 @recomputable
-def setting_table(scores: ScoreTable, rule: str, thresholds: Mapping[str, float]) -> Table:
-    point = measure_setting(scores, rule, thresholds)
-    row = point_row(point, ErrorUnits.of(scores, point.rule.matchers))
+def setting_table(result: Evaluation, *setting: Any) -> Table:
+    """The setting that :func:`measure_setting` measures, on the scores that ``result`` counts."""
+    point = measure_setting(result.counted, *setting)
+    row = point_row(point, point.rule.error_units(result.counted))
     return Table([row], caption="The setting given in the parameters.")
+
+
+@recomputable
+def recommended_table(result: Evaluation, **limits: Any) -> Table:
+    """The setting that keeps to the limits on new people. The caption says it in full."""
+    found = result.recommend(**limits)
+    return Table(recommendation_table(found).rows, caption=recommendation_text(found))
 
 
 @recomputable

@@ -8,7 +8,7 @@ import numpy as np
 
 from fusion.errors import first_few
 from fusion.reports.recipes import recomputable
-from fusion.scores import ScoreTable
+from fusion.scores import Scores, ScoreTable
 from fusion.tables.table import Cell, Table, rate_cell, text_cell
 
 SYNTHETIC = (
@@ -38,13 +38,13 @@ SAME_RECORD = (
 )
 
 
-def setting_of(scores: ScoreTable) -> str:
+def setting_of(scores: Scores) -> str:
     """The data and the ECG protocol, as every figure's caption names them."""
     protocol = _ECG_PROTOCOLS.get(scores.study.ecg_protocol or "", "")
     return "; ".join(filter(None, [scores.study.title, protocol]))
 
 
-def stamp_of(scores: ScoreTable) -> str:
+def stamp_of(scores: Scores) -> str:
     """The same in fewer words, for the edge of a figure."""
     protocol = (scores.study.ecg_protocol or "").replace("_", " ")
     return ", ".join(filter(None, [scores.study.title, protocol]))

@@ -17,8 +17,8 @@ import numpy as np
 from fusion import rules
 from fusion.errors import InputError
 from fusion.evaluation import Evaluation, evaluate
-from fusion.rules import CustomRule, Rule
-from fusion.scores import MatcherInfo, ScoreTable, content_hash
+from fusion.rules import Costs, CustomRule, Rule
+from fusion.scores import AllPairings, MatcherInfo, ScoreTable, content_hash
 from fusion.tables.table import Table
 
 P = ParamSpec("P")
@@ -29,7 +29,10 @@ _RULES = {
     if (maker := getattr(rules, name)) not in (Rule, CustomRule)
     and (name.startswith("method_") or (inspect.isclass(maker) and issubclass(maker, Rule)))
 }
-_CALLS: dict[str, Callable[..., Any]] = {"evaluate": evaluate, "table": Evaluation.table, **_RULES}
+_CALLS: dict[str, Callable[..., Any]] = {
+    **{maker.__name__: maker for maker in (evaluate, Evaluation.table, AllPairings, Costs)},
+    **_RULES,
+}
 
 
 def recomputable(function: Callable[P, Table]) -> Callable[P, Table]:
@@ -85,8 +88,15 @@ class Recorder:
             if value not in self._references:
                 self._references[value] = self._reference(value)
             return self._references[value]
-        if isinstance(value, Evaluation) and value.options:
+        if isinstance(value, AllPairings):  # Each table keeps the rest of its study itself.
+            facts = {
+                k: v for k, v in value.study.items() if isinstance(v, str | int) or k == "warnings"
+            }
+            return self._call("AllPairings", [value.tables, facts, value.source], {})
+        if isinstance(value, Evaluation):
             return self._call("evaluate", [value.scores], value.options)
+        if isinstance(value, Costs):
+            return self._call("Costs", [], asdict(value))
         if isinstance(value, Rule):
             return self._call(*_construction(value))
         raise _NotData

@@ -7,7 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fusion.errors import first_few
 from fusion.reports.comparing import NUMBER, Change, change_of, compare_table, csv_lines, differs
-from fusion.reports.corrections import BOUNDS, Row, correction_of, is_new_row, label_of
+from fusion.reports.corrections import (
+    ATTACKS,
+    BOUNDS,
+    Row,
+    correction_of,
+    is_new_row,
+    label_of,
+    replacement_in,
+)
 from fusion.reports.findings import Finding, remark
 from fusion.tables.table import Table
 
@@ -15,7 +23,11 @@ _BOUND = re.compile(r" \(\\(<|textless)[^)]*\)")  # in Markdown or LaTeX
 
 
 def compare_released_table(
-    stem: str, stored: Mapping[str, str], table: Table, released_columns: Sequence[str]
+    stem: str,
+    stored: Mapping[str, str],
+    table: Table,
+    released_columns: Sequence[str],
+    has_attacks: bool,
 ) -> Iterator[Finding]:
     """Whether the table agrees, then what is corrected in it, and what is new."""
     file, name, fresh = f"{stem}.csv", stem.partition("/")[2], table.texts()
@@ -30,16 +42,16 @@ def compare_released_table(
     if wrong or not old_columns or {len(line) for line in old_lines} != {len(old_columns)}:
         yield Finding(file, False, f"other columns: {first_few(wrong) or 'a row is not whole'}")
         return
-    old = [dict(zip(old_columns, line, strict=True)) for line in old_lines]
-    new = [dict(zip(new_columns, line, strict=True)) for line in new_lines]
+    context = {ATTACKS: str(has_attacks)}
+    old = [dict(zip(old_columns, line, strict=True)) | context for line in old_lines]
+    new = [dict(zip(new_columns, line, strict=True)) | context for line in new_lines]
 
     partners = _partners(name, old, new)
     lost = [row for position, row in enumerate(old) if position not in partners]
     gained = [new[position] for position in sorted({*range(len(new))} - {*partners.values()})]
     missing = [row for row in gained if not is_new_row(name, row)]
     changes, corrected = [], defaultdict[str, list[str]](list)
-    found = (correction_of(name, "", row) for row in lost + gained)
-    if replaced := next((each for each in found if each and each.chosen), None):
+    if lost and gained and (replaced := replacement_in(name, lost + gained)):
         corrected[replaced.reason].append("which rows it has")
     else:
         changes += [Change(math.inf, f"these scores give no row {label_of(row)}") for row in lost]

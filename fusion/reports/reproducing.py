@@ -54,9 +54,8 @@ def reproduce_report(
     scores = {name: read_scores(root / manifest.scores_file(name)) for name in recorded["scores"]}
     write_report(notebook, corrections.parameters_of(recorded), new, source=root)
     if is_released := recorded["version"] == 1:
-        findings += verifying.compare_tables(
-            root, recorded, verifying.recompute_tables(recorded, scores)
-        )
+        tables = verifying.recompute_tables(recorded, scores)
+        findings += verifying.compare_tables(root, recorded, tables, scores)
     return findings + list(_compare_files(root, new, recorded, is_released))
 
 

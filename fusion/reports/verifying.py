@@ -78,7 +78,7 @@ def verify_report(
         for name, stored in scores.items():
             fresh = notebook.rescore(stored, ecg=ecg, fingerprints=fingerprints, workers=workers)
             findings += comparing.compare_scores(f"{name} from the raw data", stored, fresh)
-            if not stored.study.people:  # release 0.1.0 took every subject for a person
+            if recorded["version"] == 1:  # Release 0.1.0 took every subject for a person.
                 fresh.study.pop("people", None)
             scores[name] = fresh
 
@@ -87,7 +87,7 @@ def verify_report(
         findings += failures
     else:
         tables = recompute_tables(recorded, scores)
-    findings += compare_tables(root, recorded, tables)
+    findings += compare_tables(root, recorded, tables, scores)
     recomputed = {manifest.table_stem(name) for name in tables} if own else _table_stems(recorded)
     return findings + list(_hash_only(recorded["files"], recomputed))
 
@@ -144,10 +144,14 @@ def _follow_recipes(
 
 
 def compare_tables(
-    root: Path, recorded: Mapping[str, Any], tables: Mapping[str, Table]
+    root: Path,
+    recorded: Mapping[str, Any],
+    tables: Mapping[str, Table],
+    scores: Mapping[str, ScoreTable],
 ) -> Iterator[Finding]:
     """Compare the folder's tables with these. An author's own notebook may have further ones."""
     expected = {manifest.table_stem(name): table for name, table in tables.items()}
+    has_attacks = any(table.is_attack.any() for table in scores.values())
     is_released = recorded["version"] == 1
     released = corrections.released_tables(recorded["notebook"])
     for stem in sorted(_table_stems(recorded) | expected.keys()):
@@ -159,7 +163,7 @@ def compare_tables(
             yield remark("new since", stem, "the release wrote no such table")
         elif is_released:
             columns = released.get(name, [])
-            yield from compare_released_table(stem, stored, expected[stem], columns)
+            yield from compare_released_table(stem, stored, expected[stem], columns, has_attacks)
         else:
             yield comparing.compare_table(stem, stored, expected[stem].texts())
 

@@ -89,7 +89,7 @@ def today(tmp_path_factory):
     scores = {
         n: fusion.read_scores(folder / entry["file"]) for n, entry in recorded["scores"].items()
     }
-    return folder, verifying.recompute_tables(recorded, scores)
+    return folder, verifying.recompute_tables(recorded, scores), scores
 
 
 def with_first(column, value):
@@ -122,7 +122,7 @@ def test_any_other_change_to_a_report_is_found(today, tmp_path, file, edit, mess
         else:
             path.write_text(edit(path.read_text(encoding="utf-8")), encoding="utf-8")
     mend_hashes(folder)
-    findings = list(verifying.compare_tables(folder, manifest.read(folder), today[1]))
+    findings = list(verifying.compare_tables(folder, manifest.read(folder), *today[1:]))
     (found,) = [finding for finding in findings if not finding.agrees]
     assert message in found.detail
     assert any(finding.status == "corrected" for finding in findings) or "systems" in file

@@ -11,9 +11,12 @@ import pytest
 import fusion
 from fusion import InputError
 from fusion.files import sha256_of
-from fusion.reports import catalogue, grid, run_grid, run_report, verify_report
+from fusion.reports import catalogue, grid, recipes, run_grid, run_report, verify_report
+from fusion.reports.executing import run_cells
 from fusion.reports.parameters import read_parameters
+from tests.release.inputs import write_data
 from tests.reports.conftest import QUICK, SETTING, differences, mend_hashes
+from tests.tables import crossed
 
 
 def test_the_page_stands_alone_with_no_code_and_names_as_text(original, scores):
@@ -191,3 +194,55 @@ def test_each_notebook_is_clean_and_its_defaults_are_valid(name):
     cells = nbformat.read(catalogue.built_in(name).path, as_version=4).cells
     assert not any(cell.get("outputs") for cell in cells)
     assert catalogue.built_in(name).checked({}).seed == 0
+
+
+def eer_of(page, system):
+    return page.tables["systems"].data.set_index("system")["eer"][system]
+
+
+BARE = {"rules": "or", "resamples": 0, "folds": 0}
+
+
+def test_score_files_of_different_people_are_fused_over_all_pairings(tmp_path):
+    face = crossed(subjects=4, probes=2, matchers=["face"], gap=1)
+    voice = crossed(subjects=3, probes=3, matchers=["voice"], gap=1, seed=1)
+    files = [tmp_path / "face.csv", tmp_path / "voice.csv"]
+    for table, path in zip((face, voice), files, strict=True):
+        fusion.write_scores(table, path)
+    page = run_cells("report", {"scores": files, "all_pairings": True, **BARE})["page"]
+    assert list(page.scores) == ["scores_face", "scores_voice"]
+    product = [
+        (genuine, a, b)
+        for genuine, kind in ((True, "genuine"), (False, "impostor"))
+        for a in getattr(face, kind)("face")
+        for b in getattr(voice, kind)("voice")
+    ]
+    product = fusion.ScoreTable(pd.DataFrame(product, columns=["genuine", "face", "voice"]))
+    expected = fusion.Or("face", "voice").sweep(product).eer
+    assert eer_of(page, "face OR voice") == pytest.approx(expected)
+    recipe = recipes.Recorder(page.scores).recipe(page.tables["systems"])
+    assert recipes.Replayer(page.scores).table(recipe).to_csv() == page.tables["systems"].to_csv()
+
+
+def test_virtual_subjects_are_counted_over_all_pairings_unless_that_is_declined():
+    people = {"fingerprint": {"s000": "ana", "s001": "ana"}}
+    table = crossed(gap=1.5, study={"virtual_subjects": True, "people": people})
+    rule = fusion.Or("fingerprint", "ecg_svm")
+    for declined, counted in (({}, fusion.all_pairings(table)), ({"all_pairings": False}, table)):
+        page = run_cells("report", BARE | declined, {"scores": table})["page"]
+        assert eer_of(page, rule.label) == rule.sweep(counted).eer
+    assert (
+        "11, of whom these gave several subjects: ana (s000, s001)" in page.tables["study"].to_csv()
+    )
+
+
+def test_nobody_is_left_out_for_want_of_a_partner(tmp_path):
+    write_data(tmp_path)
+    for path in (tmp_path / "prints").glob("f[34]_*"):
+        path.unlink()
+    data = {"ecg": tmp_path / "hearts", "fingerprints": tmp_path / "prints", "workers": 1}
+    page = run_cells("report", data | BARE | {"enrol_seconds": 10, "probes": 2})["page"]
+    subjects = {name: len(table.subjects) for name, table in page.scores.items()}
+    assert subjects == {"scores_fingerprint": 3, "scores_ecg": 5}
+    assert "left_out" not in page.tables
+    assert "NBIS back end" in page.tables["study"].to_csv()
