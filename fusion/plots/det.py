@@ -13,6 +13,7 @@ from fusion.evaluation import System
 from fusion.metrics.errors import Floats
 from fusion.plots.style import COLOURS, GUIDE, legend_below, line_styles, literal, new_axes, styled
 from fusion.rules import Curve, SweptCurve
+from fusion.scores import count_trials
 from fusion.tables.results import eer_text
 from fusion.tables.table import percent
 
@@ -42,7 +43,7 @@ def _lowest_rates(curves: Sequence[Curve]) -> tuple[float, float]:
 
     def one_error(curve: Curve) -> list[float]:
         if isinstance(curve, SweptCurve):
-            return [1 / curve.scores.is_impostor.sum(), 1 / curve.scores.is_genuine.sum()]
+            return [1 / n for n in reversed(count_trials(curve.scores, curve.rule.matchers))]
         return [rates[rates > 0].min() for rates in (curve.far, curve.frr)]
 
     far, frr = np.min([one_error(curve) for curve in curves], axis=0)

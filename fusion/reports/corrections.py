@@ -47,15 +47,16 @@ def label_of(row: Row) -> str:
 _FITTED = r"(weighted vote of|behaviour-knowledge space of|\S+ sum of|logistic regression on) .*"
 _ONE_SCALE = "Fitted rules pooled differently scaled fold models under one threshold."
 
+_COVERAGE = "The allowance of intervals for unseen errors and for chosen thresholds was revised."
 _OF_SYSTEMS = "systems|settings|costs|mixtures|differences|pairings"
 
 CORRECTIONS = [
     Correction(_ONE_SCALE, f"{_OF_SYSTEMS}|subjects|fastest", rows=_FITTED),
     Correction(_ONE_SCALE, "subjects|fastest", ROWS, rows=_FITTED),
-    Correction(
-        "Intervals covered too seldom, and allowed too little for thresholds chosen on the trials.",
-        columns="eer_low|eer_high",
-    ),
+    Correction(_ONE_SCALE, "table_2", "ours", rows="Singh and Singh"),
+    Correction(_ONE_SCALE, "headline", "ours", where={"figure_of_merit": "EER of Singh and Singh"}),
+    Correction(_COVERAGE, columns="eer_low|eer_high"),
+    Correction(_COVERAGE, "hulls|headline|table_2|figures_(9_15_16|20_21|28_to_30)", "low|high"),
     Correction(
         "Paired intervals lost their allowance for chosen thresholds, so verdicts could be wrong.",
         "differences|matchers",

@@ -39,6 +39,7 @@ def compare_released_table(
     added = [column for column in new_columns if column not in old_columns]
     wrong = [c for c in old_columns if c not in new_columns or old_columns.count(c) > 1]
     wrong += [column for column in added if column in released_columns]
+    wrong = [column for column in wrong if not correction_of(name, column, {"": ""})]
     if wrong or not old_columns or {len(line) for line in old_lines} != {len(old_columns)}:
         yield Finding(file, False, f"other columns: {first_few(wrong) or 'a row is not whole'}")
         return
@@ -59,7 +60,9 @@ def compare_released_table(
     for position, partner in partners.items():
         row = old[position]
         for column, was in row.items():
-            if change := change_of(position + 2, label_of(row), column, was, new[partner][column]):
+            if change := change_of(
+                position + 2, label_of(row), column, was, new[partner].get(column, "")
+            ):
                 if correction := correction_of(name, column, row):
                     corrected[correction.reason].append(column)
                 else:
@@ -91,7 +94,7 @@ def _partners(name: str, old: Sequence[Row], new: Sequence[Row]) -> dict[int, in
     for position, row in enumerate(old):
         if candidates := free[label_of(row)]:
             firm = [column for column in row if not correction_of(name, column, row)] or list(row)
-            distances = [sum(row[c] != new[each][c] for c in firm) for each in candidates]
+            distances = [sum(row[c] != new[each].get(c) for c in firm) for each in candidates]
             partners[position] = candidates.pop(distances.index(min(distances)))
     return partners
 
