@@ -66,7 +66,7 @@ CORRECTIONS = [
     Correction(
         "The bound on unseen errors took overlapping attempts for independent.",
         columns=BOUNDS,
-        rows=r".*, up to \d+ tries",
+        rows=r".*up to \d+ tries.*",
     ),
     Correction(
         "The best systems were chosen without regard to the attack trials.",

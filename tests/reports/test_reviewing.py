@@ -1,8 +1,10 @@
 import json
 
 import pytest
+from click.testing import CliRunner
 
 from fusion import InputError
+from fusion.cli import main
 from fusion.reports import Page, catalogue, reproduce_report, run_grid, run_report
 from tests.reports.conftest import HOSTILE, contents, mend_hashes
 
@@ -59,3 +61,10 @@ def test_a_later_manifest_asks_for_an_upgrade(report):
     (report / "manifest.json").write_text(json.dumps(manifest | {"version": 3}))
     with pytest.raises(InputError, match="Upgrade"):
         reproduce_report(report, out=report.with_name("new"))
+
+
+def test_another_command_does_not_write_among_a_reports_files(report, scores):
+    before = contents(report)
+    run = CliRunner().invoke(main, ["evaluate", str(scores), "--tables", str(report / "tables")])
+    assert "part of the finished report" in run.output
+    assert contents(report) == before
