@@ -100,7 +100,8 @@ class Setting:
         """
         advice = {}
         if isinstance(point, Recommendation):
-            point, advice = point.point, recommendation_record(point)
+            advice = recommendation_record(point)
+            point = point.point
         if point is None:
             raise InputError("There is no operating point: none meets those limits. Loosen them.")
         if not isinstance(point, OperatingPoint):

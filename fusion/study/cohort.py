@@ -37,8 +37,8 @@ class Cohort:
 
     Attributes
     ----------
-    subjects
-        The names of the study's subjects.
+    title, subjects
+        The names of the study's data, and of its subjects.
 
     Examples
     --------
@@ -56,6 +56,7 @@ class Cohort:
         is_study_file = not isinstance(scores, ScoreTable) and str(scores).endswith(".json")
         self._study = study_of(scores if is_study_file else as_table(scores))
         self._sources = {"ecg": ecg, "fingerprint": fingerprints}
+        self.title: str = self._study["title"]
         self.subjects = list(self._study["subjects"])
         self._trial: tuple[str, str] | None = None
         # The views that for_trial returns share these.
@@ -64,7 +65,7 @@ class Cohort:
         self._trained: dict[tuple[str, tuple[str, ...] | None], Matcher] = {}
 
     def __repr__(self) -> str:
-        return f"<Cohort of {self._study['title']}: {len(self.subjects)} subjects>"
+        return f"<Cohort of {self.title}: {len(self.subjects)} subjects>"
 
     def enrolment(self, subject: str) -> Captures:
         """The captures that a subject enrolled with.

@@ -24,15 +24,17 @@ def save_setting(evaluation: Evaluation, advice: Recommendation | None, path: Pa
             f"Warning: {path} holds only the nearest setting. These people do not show that it "
             f"keeps {limits_text(advice.limits)}."
         )
-    system = best_of(evaluation.systems, evaluation.figure_of_merit)
+    # Score-level rules are baselines, as in the summary, unless there is nothing else.
+    leading = [each for each in (evaluation.best_single, evaluation.best_fusion) if each]
+    system = best_of(leading or evaluation.systems, evaluation.figure_of_merit)
     assert system is not None
     least = system.min_adcf if evaluation.ranked_by == "adcf" else None
     point = least.point if least else system.curve.best
     Setting.from_point(point).save(path)
     return (
-        f"Saved {point.title}, at {point.setting}, as {path}. It has the "
-        f"{'least a-DCF' if least else 'lowest EER'} on these trials, with no margin for new "
-        "people. Give limits, such as --max-far, to save a recommended setting."
+        f"Saved {point.title}, at {point.setting}, as {path}. It was chosen by "
+        f"{'a-DCF' if least else 'EER'} on these trials, with no margin for new people. Give "
+        "limits, such as --max-far, to save a recommended setting."
     )
 
 

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -163,6 +164,15 @@ def test_a_failure_code_in_some_folds_does_not_split_the_scale(seed):
     rule = WeightedSum(*PAIR, normalisation="min-max", seed=seed)
     one_model = rule.with_values(rule.fit(table).fitted_values).sweep(table).eer
     assert rule.sweep(table).eer == pytest.approx(one_model, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:.*failure")
+def test_a_subject_whose_scores_are_a_failure_code_costs_only_their_own_trial():
+    folder = Path(__file__).parents[1] / "field_cases/minmax-failure-code"
+    scores = fusion.read_scores(folder / "face.csv", folder / "finger.csv")
+    for seed in range(5):
+        rule = WeightedSum(*scores.matchers, normalisation="min-max", seed=seed)
+        assert rule.sweep(scores).eer == pytest.approx(1 / 21, abs=0.002)
 
 
 @pytest.mark.parametrize("rule", ON_DECISIONS, ids=str)

@@ -64,11 +64,13 @@ def test_a_saved_setting_decides_new_raw_scores_as_its_point_does(rule, tmp_path
     assert setting.measured["frr"] == point.frr
 
 
-@pytest.mark.parametrize("rule", [fusion.Cascade(*PAIR), fusion.Logistic(*PAIR)], ids=str)
+@pytest.mark.parametrize(
+    "rule", [fusion.Cascade(*PAIR), fusion.Logistic(*PAIR), ON_THRESHOLDS[-1]], ids=str
+)
 def test_a_point_on_all_pairings_of_separate_tables_is_saved(rule):
     iris = table_of(raw_trials()).with_matchers("iris")
     face = crossed(subjects=6, matchers=["face"])
-    point = rule.sweep(fusion.all_pairings(iris, face)).best
+    point = rule.sweep(fusion.all_pairings(iris, face), steps=5).best
     new = raw_trials(seed=1, names="new")
     expected = point.rule.decide(table_of(new), point.thresholds)
     assert np.array_equal(Setting.from_point(point).decide(new), expected)
