@@ -12,6 +12,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fusion.reports import manifest
+from fusion.scores import MatcherInfo, ScoreTable, read_scores, study_path
+
 ANY = ".*"
 BOUNDS = "<bounds>"
 """Stands for the upper bounds of zero rates, "0 (<x%)", which no CSV column holds."""
@@ -116,3 +119,24 @@ def parameters_of(recorded: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters with which today's notebook repeats a report, given its manifest."""
     as_it_is = recorded["version"] == 1 and recorded["notebook"] == "report"
     return recorded["parameters"] | ({"all_pairings": False} if as_it_is else {})
+
+
+def scores_of(folder: Path, recorded: Mapping[str, Any], name: str) -> ScoreTable:
+    """One of a report's score tables, with what its release knew of each matcher.
+
+    A table has no study file if its matchers' names implied all that there was to say.
+    """
+    path = folder / manifest.scores_file(name)
+    table = read_scores(path)
+    if recorded["version"] > 1 or study_path(path).exists():
+        return table
+    info = {matcher: _implied_by(matcher) for matcher in table.matchers}
+    return ScoreTable(table.trials, info=info, study=table.study)
+
+
+def _implied_by(name: str) -> MatcherInfo:
+    if name.lower().partition("_")[0] != "ecg":
+        return MatcherInfo(name)
+    own_threshold = 0.0 if name in ("ecg_svm", "ecg_threshold") else None
+    closed_set = name in ("ecg_wpd_forest", "ecg_softmax", "ecg_rbf_network")
+    return MatcherInfo("ecg", 4.0, own_threshold, closed_set)

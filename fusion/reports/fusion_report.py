@@ -100,10 +100,9 @@ class FusionParameters(StudyParameters):
         return {name: value for name in names if (value := getattr(self, name))}
 
     @property
-    def attack_costs(self) -> Costs:
-        return Costs(
-            **{n: value for n in ("priors", "costs", "attack") if (value := getattr(self, n))}
-        )
+    def attack_costs(self) -> Costs | None:
+        given = {n: value for n in ("priors", "costs", "attack") if (value := getattr(self, n))}
+        return Costs(**given) if given else None
 
     @property
     def allows_all_pairings(self) -> bool:

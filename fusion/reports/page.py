@@ -13,9 +13,9 @@ import pandas as pd
 
 from fusion.datasets.locating import locate
 from fusion.errors import InputError
-from fusion.reports import catalogue, folders, manifest, recipes
-from fusion.reports.parameters import Checked, Parameters, ReadingParameters
-from fusion.scores import ScoreTable, read_scores, write_scores
+from fusion.reports import catalogue, corrections, folders, manifest, recipes
+from fusion.reports.parameters import Checked, Parameters
+from fusion.scores import ScoreTable, write_scores
 from fusion.tables.table import Cell, Table
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class Page:
             recorded = manifest.read(Path(source))
             self.warnings = [str(warning) for warning in recorded["warnings"]]
             for name in recorded["scores"]:
-                self.scores[name] = read_scores(Path(source, manifest.scores_file(name)))
+                self.scores[name] = corrections.scores_of(Path(source), recorded, name)
         self.needs_scores = not self.scores
         self.has_data = not self._tables_only and (self.needs_scores or _found(self.parameters))
         self._collect_warnings()
@@ -297,8 +297,8 @@ def _unaided_run(out: str | None) -> dict[str, Any]:
 
 def _found(parameters: Checked) -> bool:
     """Whether the data that the parameters name is on this machine."""
-    named = list(parameters.ecg) if isinstance(parameters, ReadingParameters) else []
-    named += [getattr(parameters, name, None) for name in ("fingerprints", "marked")]
+    values = (getattr(parameters, name) for name in parameters.paths)
+    named = (item for value in values for item in (value if isinstance(value, list) else [value]))
     try:
         return all(locate(source) for source in named if source)
     except InputError:

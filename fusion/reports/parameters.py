@@ -209,8 +209,6 @@ class StudyParameters(ReadingParameters):
     enrol_sessions: Sessions = None
     probe_sessions: Sessions = None
     enrol_records: int | None = None
-    ecg_pattern: str | None = None
-    fingerprint_pattern: str | None = None
     impostors: Annotated[int, Field(ge=1)] | None = None
     scheduler: str | None = None
 

@@ -10,7 +10,6 @@ from fusion.reports import catalogue, comparing, corrections, folders, manifest,
 from fusion.reports.catalogue import Notebook
 from fusion.reports.findings import Finding, remark
 from fusion.reports.running import write_report
-from fusion.scores import read_scores
 
 
 def reproduce_report(
@@ -51,9 +50,9 @@ def reproduce_report(
     findings = list(verifying.check_files(root, recorded["files"]))
     if not recorded["scores"] and notebook.is_built_in:
         raise InputError(f"{root / manifest.NAME} lists no scores. Restore it from the original.")
-    scores = {name: read_scores(root / manifest.scores_file(name)) for name in recorded["scores"]}
     write_report(notebook, corrections.parameters_of(recorded), new, source=root)
     if is_released := recorded["version"] == 1:
+        scores = {n: corrections.scores_of(root, recorded, n) for n in recorded["scores"]}
         tables = verifying.recompute_tables(recorded, scores)
         findings += verifying.compare_tables(root, recorded, tables, scores)
     return findings + list(_compare_files(root, new, recorded, is_released))

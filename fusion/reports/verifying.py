@@ -12,7 +12,7 @@ from fusion.reports.environment import versions
 from fusion.reports.executing import run_cells
 from fusion.reports.findings import Finding, remark
 from fusion.reports.released import compare_released_table
-from fusion.scores import ScoreTable, content_hash, read_scores
+from fusion.scores import ScoreTable, content_hash
 from fusion.tables.table import Table
 
 
@@ -64,7 +64,7 @@ def verify_report(
     for name, entry in recorded["scores"].items():
         file = manifest.scores_file(name)
         try:
-            scores[name] = read_scores(root / file)
+            scores[name] = corrections.scores_of(root, recorded, name)
         except InputError as error:
             return [*findings, Finding(file, False, f"no table can be recomputed. {error}")]
         same = isinstance(entry, dict) and content_hash(scores[name]) == entry.get("content_sha256")

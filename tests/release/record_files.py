@@ -30,6 +30,7 @@ REPORTS = {
         {"scores": "attacks.csv", "development": "development.csv", "resamples": 100}
         | {"rule": "and", "thresholds": "face=0,voice=0", "max_far": 0.1, "max_frr": 0.3},
     ),
+    "bare_table": ("report", {"scores": "bare.csv", "rules": "single,and"}),
     "from_data": ("report", {**SHORT, **QUICK, "fingerprints": "prints"}),
     "ecg_matchers": (
         "ecg_matchers",
@@ -100,6 +101,9 @@ def main(folder):
     fusion.write_scores(virtual, "virtual.csv")
     fusion.write_scores(made_up("e", 0, attacks=True), "attacks.csv")
     fusion.write_scores(made_up("d", 1, attacks=False), "development.csv")
+    named = made_up("b", 2, attacks=False)
+    bare = {"genuine": named.is_genuine, "face": named["face"], "ecg_softmax": named["voice"]}
+    fusion.write_scores(fusion.ScoreTable(bare), "bare.csv")
     few = virtual.select(virtual.probe_codes < 2)
     for ending in ("csv", "csv.gz", "tsv", "tsv.gz", "parquet"):
         fusion.write_scores(few, folder / f"scores.{ending}")

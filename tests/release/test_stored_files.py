@@ -74,7 +74,7 @@ def test_evaluation_json_keeps_its_keys_and_its_exact_eers(tmp_path):
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_verifies_from_the_raw_data(name, tmp_path, data_folder, monkeypatch):
     monkeypatch.setenv("FUSION_DATA", str(data_folder))
-    rescore = name not in ("from_scores", "with_attacks")
+    rescore = name not in ("from_scores", "with_attacks", "bare_table")
     findings = verify_report(unpacked(name, tmp_path), rescore=rescore, workers=1)
     assert [str(finding) for finding in findings if not finding.agrees] == []
     assert any("from the raw data" in finding.subject for finding in findings) == rescore
