@@ -1,10 +1,17 @@
+from . import authentication as authentication
 from . import datasets as datasets
 from . import ecg as ecg
+from . import errors as errors
 from . import evaluation as evaluation
+from . import files as files
 from . import matchers as matchers
 from . import metrics as metrics
 from . import plots as plots
+from . import reports as reports
+from . import rules as rules
+from . import scores as scores
 from . import study as study
+from . import tables as tables
 from .authentication import Authenticator as Authenticator
 from .errors import InputError as InputError
 from .evaluation import evaluate as evaluate

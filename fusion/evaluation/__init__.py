@@ -5,11 +5,14 @@ from fusion.evaluation.held_out import HeldOut
 from fusion.evaluation.inputs import prepared, read_development, read_to_evaluate
 from fusion.evaluation.recommendation import Recommendation
 from fusion.evaluation.result import Evaluation
-from fusion.evaluation.run import check_options, counted_by_default, evaluate
+from fusion.evaluation.run import OTHER_PAIRINGS, check_options, counted_by_default, evaluate
 from fusion.evaluation.splits import split_by_subject
 from fusion.evaluation.system import System, best_of, lowest_eer
+from fusion.evaluation.systems import KINDS
 
 __all__ = [
+    "KINDS",
+    "OTHER_PAIRINGS",
     "Difference",
     "Evaluation",
     "Gain",

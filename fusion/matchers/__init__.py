@@ -7,7 +7,19 @@ from fusion.errors import unknown_name
 from fusion.matchers.base import Matcher
 from fusion.matchers.by_record import for_several_records
 
-__all__ = ["Matcher", "create", "for_several_records", "names"]
+__all__ = [
+    "Matcher",
+    "beat_network",
+    "create",
+    "ecg_pulse",
+    "ecg_rbf_network",
+    "ecg_softmax",
+    "ecg_threshold",
+    "ecg_wpd_forest",
+    "for_several_records",
+    "names",
+    "thesis_baselines",
+]
 
 # Each lives in the module of its own name.
 _CLASSES = {

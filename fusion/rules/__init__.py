@@ -1,18 +1,18 @@
 """Fusion rules, and the sweeps of their thresholds."""
 
-from fusion.rules.base import Rule, Thresholds
+from fusion.rules.base import Decisions, Rule, Thresholds
 from fusion.rules.cascade import Cascade
 from fusion.rules.counted import CountedRule
 from fusion.rules.custom import CustomRule
-from fusion.rules.decision_level import BehaviourKnowledgeSpace, WeightedVote
-from fusion.rules.fitted import FittedRule
+from fusion.rules.decision_level import BehaviourKnowledgeSpace, FittedOnDecisions, WeightedVote
+from fusion.rules.fitted import FOLDS, FittedRule
 from fusion.rules.hierarchy import Hierarchy
 from fusion.rules.likelihood_ratio import LikelihoodRatio
-from fusion.rules.score_level import Logistic, ScoreLevelRule, WeightedSum
+from fusion.rules.score_level import NORMALISATIONS, Logistic, ScoreLevelRule, WeightedSum
 from fusion.rules.sweep.attack_costs import Costs, LeastCost
 from fusion.rules.sweep.candidates import thinned
 from fusion.rules.sweep.counted import box_of
-from fusion.rules.sweep.counts import ProductCounts, combined
+from fusion.rules.sweep.counts import Counts, ProductCounts, combined
 from fusion.rules.sweep.curve import Curve, SweptCurve
 from fusion.rules.sweep.groups import (
     GENUINE,
@@ -24,7 +24,9 @@ from fusion.rules.sweep.groups import (
     trials_of,
 )
 from fusion.rules.sweep.minimising import Box, minimise
+from fusion.rules.sweep.own_units import Role, in_own_units, shown_thresholds, threshold_roles
 from fusion.rules.sweep.point import OperatingPoint
+from fusion.rules.sweep.quoting import exact
 from fusion.rules.sweep.sampling import Trials
 from fusion.rules.sweep.search import Limits
 from fusion.rules.sweep.space import ErrorRates, Objective, Settings
@@ -33,17 +35,22 @@ from fusion.rules.tries import Tries
 from fusion.rules.votes import And, Or, Single, Vote
 
 __all__ = [
+    "FOLDS",
     "GENUINE",
     "IMPOSTOR",
+    "NORMALISATIONS",
     "And",
     "BehaviourKnowledgeSpace",
     "Box",
     "Cascade",
     "Costs",
     "CountedRule",
+    "Counts",
     "Curve",
     "CustomRule",
+    "Decisions",
     "ErrorRates",
+    "FittedOnDecisions",
     "FittedRule",
     "Group",
     "Hierarchy",
@@ -55,6 +62,7 @@ __all__ = [
     "OperatingPoint",
     "Or",
     "ProductCounts",
+    "Role",
     "Rule",
     "ScoreLevelRule",
     "Settings",
@@ -70,10 +78,14 @@ __all__ = [
     "attack_sizes",
     "box_of",
     "combined",
+    "exact",
     "has_real_attacks",
+    "in_own_units",
     "method_a",
     "method_b",
     "minimise",
+    "shown_thresholds",
     "thinned",
+    "threshold_roles",
     "trials_of",
 ]

@@ -1,1 +1,38 @@
 """Numbers as cells, sentences, CSV, Markdown and LaTeX."""
+
+from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
+from fusion.tables.decisions import decision_summary, save_setting, write_decisions
+from fusion.tables.point_cells import cost_cells, error_cells, plain, point_row, spoof_cells
+from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
+from fusion.tables.results import TABLES, ZERO_NOTE, eer_cells, eer_text, span
+from fusion.tables.summary import summary
+from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
+
+__all__ = [
+    "MISSING",
+    "TABLES",
+    "ZERO_NOTE",
+    "Cell",
+    "Table",
+    "as_json",
+    "cost_cells",
+    "decision_summary",
+    "eer_cells",
+    "eer_text",
+    "error_cells",
+    "fastest_within",
+    "percent",
+    "plain",
+    "point_as_json",
+    "point_row",
+    "rate_cell",
+    "recommendation_as_json",
+    "recommendation_table",
+    "recommendation_text",
+    "save_setting",
+    "span",
+    "spoof_cells",
+    "summary",
+    "text_cell",
+    "write_decisions",
+]
