@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,7 +21,7 @@ def run_notebook(tmp_path_factory):
         notebook, out, shown = catalogue.built_in(name), tmp_path_factory.mktemp(name), []
         values = notebook.checked({"workers": 1, **parameters}).values()
         names = {"__name__": "__main__", "In": [], page.RUN: {"out": out}}
-        with pytest.MonkeyPatch.context() as patch:
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings():
             patch.setattr(saving, "save_figure", lay_out)
             patch.setattr(page, "_display", shown.append)
             for cell in notebook.code_cells:
