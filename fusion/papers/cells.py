@@ -42,7 +42,7 @@ class Measured(NamedTuple):
 
 
 def _units(point: OperatingPoint) -> ErrorUnits:
-    return ErrorUnits.of(point.scores, point.rule.matchers)
+    return point.rule.error_units(point.scores)
 
 
 def published_cell(key: str, title: str, percentage: float | None) -> Cell:

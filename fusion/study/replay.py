@@ -82,6 +82,8 @@ def rescore(
         with _reading(study_file):
             sets = _sets_of(study["experiment"], ecg)
             run = recorded_experiment(study["experiment"], given, ecg=sets, **place)
+            if not given:  # Only damaged options can be at fault, and no matcher of the user's.
+                return _checked_result(study, run(), allow_changed)
         return _checked_result(study, run(), allow_changed)
     folders = {"ecg": ecg, "fingerprint": fingerprints}
     with _reading(study_file):

@@ -44,6 +44,9 @@ def test_a_procedure_replays_with_its_options_and_notices_changed_inputs():
     table.study["data"]["ecg"]["inputs"]["s02"]["samples"] += 1
     with pytest.raises(InputError, match="have changed since the study: s02"):
         rescore(table, **QUIET)
+    del table.study["experiment"]["options"]["beats"]
+    with pytest.raises(InputError, match="is not a whole study"):
+        rescore(table, **QUIET)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from fusion.reports.parameters import OnePath
 from fusion.rules import CustomRule, OperatingPoint, Rule, Single, method_a, method_b
 from fusion.rules.base import Decisions
 from fusion.rules.fitted import FOLDS
-from fusion.scores import ScoreTable, read_scores
+from fusion.scores import ScoreTable, count_people, read_scores
 
 # Of 14 votes, 11 must be yes. The fingerprint has two.
 _WITH_FINGER, _WITHOUT_FINGER = EcgManjunathswamy(votes=9), EcgManjunathswamy(votes=11)
@@ -55,9 +55,9 @@ def shipped_scores(*matchers: str) -> ScoreTable:
 
 
 def check_size(bimodal: ScoreTable) -> None:
-    if (people := len(bimodal.subjects)) < FOLDS:
+    if (people := count_people(bimodal)) < FOLDS:
         raise InputError(
-            f"The data gives {people} virtual subjects, and Singh and Singh's weighted sum learns "
+            f"The data gives {people} people, and Singh and Singh's weighted sum learns "
             f"from others, which takes {FOLDS}. Add ECGs and fingers."
         )
 
