@@ -31,6 +31,7 @@ _CLASSES = {
     "ecg_cnn_svm": "EcgCnnSvm",
     "ecg_wpd_forest": "EcgWpdForest",
     "ecg_morphology": "EcgMorphology",
+    "ecg_cross_session": "EcgCrossSession",
     "ecg_threshold": "EcgThreshold",
     "ecg_pulse": "EcgPulse",
     "ecg_biel": "EcgBiel",

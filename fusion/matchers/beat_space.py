@@ -1,4 +1,4 @@
-"""How alike two beats are, given how one person's beats differ. Used by ``ecg_morphology``."""
+"""How alike two beats are, given how one person's beats differ."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,10 +64,10 @@ def expected_change(measured: Array | None = None, *, people: int = 0) -> Array:
 
 def measured_change(*, between_captures: Array, between_beats: Array) -> Array:
     """The covariance of these differences, a row each, within people."""
-    return _second_moment(between_captures) + _SCATTER_WEIGHT * _second_moment(between_beats)
+    return second_moment(between_captures) + _SCATTER_WEIGHT * second_moment(between_beats)
 
 
-def _second_moment(differences: Array) -> Array:
+def second_moment(differences: Array) -> Array:
     """Large differences count for less, or one person's change of rhythm would decide it all."""
     squared = (differences**2).sum(axis=1)
     weights = 1 / (squared + np.median(squared) + 1e-12)

@@ -11,6 +11,7 @@ from fusion.ecg.shapes import beat_shapes, second_kind
 from fusion.errors import InputError
 from fusion.matchers.base import Matcher
 from fusion.matchers.beat_space import COLUMNS, Array, BeatSpace, expected_change, measured_change
+from fusion.matchers.cohort import closest_mean
 
 _FEWEST_BEATS = 3
 _OWN_SCATTER = 0.6
@@ -139,8 +140,7 @@ class EcgMorphology(Matcher):
 
     def _level(self, likeness: Array, people: int) -> Array:
         """How alike the closest rivals are, along the last axis."""
-        count = int(np.ceil(self.rivals * likeness.shape[-1]))
-        return np.sort(likeness)[..., -count:].mean(axis=-1) * people / (people + _HALF_TRUSTED)
+        return closest_mean(likeness, self.rivals) * people / (people + _HALF_TRUSTED)
 
     def _check_settings(self) -> None:
         if not (isinstance(self.rivals, Real) and 0 < self.rivals <= 1):
