@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fusion.metrics.errors import Floats
-from fusion.plots.det import PERCENT, TICKS
+from fusion.plots.det import TICKS
+from fusion.plots.style import PERCENT
 from fusion.rules import SweptCurve
 
 Ticks = list[tuple[float, str]]

@@ -14,7 +14,26 @@ from fusion.plots.style import COLOURS, literal, new_axes, styled
 def plot_beat(
     seconds: Floats, millivolts: Floats, *, points: Mapping[str, int], ax: Axes | None = None
 ) -> Axes:
-    """Draw one beat. ``points`` gives the sample of each point to name."""
+    """Draw one heartbeat, with its fiducial points.
+
+    Parameters
+    ----------
+    seconds, millivolts
+        The time and the value of each sample.
+    points
+        The sample of each point to name.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ax = plot_beat(np.arange(5) / 100, np.array([0, -0.1, 1, -0.2, 0]), points={"R": 2})
+    """
     ax = ax or new_axes()
     ax.plot(seconds, millivolts, color=COLOURS[0], label="signal")
     marked = list(points.values())
@@ -41,7 +60,27 @@ def plot_beat(
 def plot_minutiae(
     pixels: NDArray[np.uint8], *, arrows: tuple[Floats, ...], ax: Axes | None = None
 ) -> Axes:
-    """Draw a print. ``arrows`` holds each minutia's x, y and unit direction, in pixels."""
+    """Draw a print, with its minutiae.
+
+    Parameters
+    ----------
+    pixels
+        The grey image.
+    arrows
+        Four arrays: each minutia's x and y in pixels, and the two parts of its unit direction.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> arrows = np.array([20.0]), np.array([30.0]), np.array([1.0]), np.array([0.0])
+    >>> ax = plot_minutiae(np.full((64, 64), 200, dtype=np.uint8), arrows=arrows)
+    """
     ax = ax or new_axes(height=3.0)
     x, y, dx, dy = arrows
     length = max(pixels.shape) / 28

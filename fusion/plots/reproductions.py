@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from fusion.evaluation import System
-from fusion.plots.det import PERCENT, plot_det
-from fusion.plots.style import GENUINE, IMPOSTOR, legend_below, literal, new_axes, styled
+from fusion.plots.det import plot_det
+from fusion.plots.style import GENUINE, IMPOSTOR, PERCENT, legend_below, literal, new_axes, styled
 from fusion.rules import Curve
 
 Points = Mapping[str, tuple[float, float]]
@@ -27,8 +27,10 @@ def plot_det_beside(
     """
     ax = plot_det(*curves, ax=ax or new_axes(height=3.3))
     legend = ax.get_legend()
-    names = [text.get_text() for text in legend.get_texts()] if legend else []
-    handles = [line for line in ax.lines if literal(line.get_label()) in names]
+    assert legend is not None
+    handles = list(filter(None, legend.legend_handles))
+    for handle, text in zip(handles, legend.get_texts(), strict=True):
+        handle.set_label(text.get_text().replace(r"\$", "$"))
     corner = ax.get_xlim()[0], ax.get_ylim()[0]
     for points, fill, prefix in ((ours or {}, "black", ""), (published, "none", "published: ")):
         for (name, rates), marker in zip(points.items(), itertools.cycle("sD^v")):

@@ -18,7 +18,20 @@ _UNNAMED = ("_child", "_nolegend")
 
 
 def save_figure(figure: Figure | Axes, stem: PathLike) -> None:
-    """Write ``stem`` as .pdf and .png, and each named series of the figure to .csv."""
+    """Write ``stem`` as .pdf and .png, and each named series of the figure to .csv.
+
+    Parameters
+    ----------
+    figure
+        A Matplotlib figure, or axes on one.
+    stem
+        The files' path, without a suffix.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> save_figure(fusion.plot_det(fusion.Curve([(0.01, 0.2), (0.1, 0.02)])), "det")
+    """
     whole = figure.get_figure(root=True)
     assert whole is not None
     # TrueType fonts, since publishers refuse Matplotlib's default Type 3.

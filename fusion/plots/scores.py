@@ -7,31 +7,54 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fusion.metrics.errors import Floats, error_counts
-from fusion.plots.det import PERCENT
 from fusion.plots.style import (
     GENUINE,
     GUIDE,
     IMPOSTOR,
+    PERCENT,
     legend_below,
-    line_styles,
     literal,
     new_axes,
     styled,
 )
+from fusion.plots.systems import matcher_looks
 from fusion.rules import OperatingPoint
-from fusion.scores import ScoreTable
+from fusion.scores import AllPairings, ScoreSource, as_scores, tables_of
 
 BINS = 60
 
 
 @styled
-def plot_distributions(scores: ScoreTable, matcher: str, *, ax: Axes | None = None) -> Axes:
-    """Draw the genuine and impostor scores, on a logarithmic scale that shows their overlap."""
-    ax = ax or new_axes()
-    edges = _bin_edges(scores[matcher][~scores.is_attack])
+def plot_distributions(
+    scores: ScoreSource | AllPairings, matcher: str, *, ax: Axes | None = None
+) -> Axes:
+    """Draw the genuine and impostor scores, on a logarithmic scale that shows their overlap.
+
+    Parameters
+    ----------
+    scores
+        A score table, anything that can be read as one, or all pairings.
+    matcher
+        Whose scores to draw. They are shown in its own units and direction.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plot_distributions("reference", "fingerprint").get_xlabel()
+    'fingerprint score'
+    """
+    [table] = tables_of(as_scores(scores), [matcher])
+    ax, info = ax or new_axes(), table.info[matcher]
+    own = info.in_own_units(table[matcher])
+    edges = _bin_edges(own[~table.is_attack])
     kinds: list[tuple[str, Floats, dict]] = [
-        ("impostor", scores.impostor(matcher), {"color": IMPOSTOR, "hatch": "////"}),
-        ("genuine", scores.genuine(matcher), {"color": GENUINE}),
+        ("impostor", own[table.is_impostor], {"color": IMPOSTOR, "hatch": "////"}),
+        ("genuine", own[table.is_genuine], {"color": GENUINE}),
     ]
     handles: list = []
     for kind, values, style in kinds:
@@ -39,10 +62,11 @@ def plot_distributions(scores: ScoreTable, matcher: str, *, ax: Axes | None = No
         failed = f" ({count:,} failed)" if (count := np.isnan(values).sum()) else ""
         label = f"{len(values):,} {kind}{failed}"
         handles.append(ax.stairs(shares, edges, fill=True, alpha=0.5, label=label, **style))
-    if (own := scores.info[matcher].own_threshold) is not None:
-        handles.append(ax.axvline(own, color="black", linewidth=0.8, label="own threshold"))
-    ax.set(ylim=(0.5 / len(scores), 1), yscale="log")
-    ax.set(xlabel=literal(f"{matcher} score"), ylabel="Share of trials (%)")
+    if info.own_threshold is not None:
+        at = info.in_own_units(info.own_threshold)
+        handles.append(ax.axvline(at, color="black", linewidth=0.8, label="own threshold"))
+    ax.set(ylim=(0.5 / len(table), 1), yscale="log", ylabel="Share of trials (%)")
+    ax.set(xlabel=literal(f"{matcher} {'distance' if info.distance else 'score'}"))
     ax.yaxis.set_major_formatter(PERCENT)
     legend_below(ax, handles, columns=2)
     return ax
@@ -58,16 +82,39 @@ def _bin_edges(values: Floats) -> Floats:
 
 
 @styled
-def plot_error_rates(scores: ScoreTable, matcher: str, *, ax: Axes | None = None) -> Axes:
-    """Draw the FAR and the FRR against the threshold."""
-    ax = ax or new_axes()
-    genuine, impostor = scores.genuine(matcher), scores.impostor(matcher)
+def plot_error_rates(
+    scores: ScoreSource | AllPairings, matcher: str, *, ax: Axes | None = None
+) -> Axes:
+    """Draw the FAR and the FRR against the threshold.
+
+    Parameters
+    ----------
+    scores
+        A score table, anything that can be read as one, or all pairings.
+    matcher
+        Whose scores to draw. They are shown in its own units and direction.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plot_error_rates("reference", "fingerprint").get_xlabel()
+    'fingerprint threshold (accepts at or above)'
+    """
+    [table] = tables_of(as_scores(scores), [matcher])
+    ax, info = ax or new_axes(), table.info[matcher]
+    genuine, impostor = table.genuine(matcher), table.impostor(matcher)
     counts = error_counts(genuine=genuine, impostor=impostor, every_score=True)
-    thresholds, far, frr = counts.thresholds[1:-1], counts.far[1:-1], counts.frr[1:-1]
+    thresholds = info.in_own_units(counts.thresholds[1:-1])
+    far, frr = counts.far[1:-1], counts.frr[1:-1]
     lines = ax.step(thresholds, far, where="pre", color=IMPOSTOR, linestyle="--", label="FAR")
     lines += ax.step(thresholds, frr, where="pre", color=GENUINE, label="FRR")
-    ax.set(ylim=(0.5 / len(scores), 1.2), yscale="log")
-    ax.set(xlabel=literal(f"{matcher} threshold"), ylabel="Error rate (%)")
+    ax.set(ylim=(0.5 / len(table), 1.2), yscale="log", ylabel="Error rate (%)")
+    ax.set(xlabel=literal(f"{matcher} threshold (accepts {info.direction})"))
     ax.yaxis.set_major_formatter(PERCENT)
     legend_below(ax, lines, columns=2)
     return ax
@@ -75,10 +122,28 @@ def plot_error_rates(scores: ScoreTable, matcher: str, *, ax: Axes | None = None
 
 @styled
 def plot_cmc(curves: Mapping[str, Floats], *, ax: Axes | None = None) -> Axes:
-    """Draw identification rates by rank, from :func:`fusion.metrics.cmc`, by name."""
+    """Draw identification rates by rank.
+
+    Parameters
+    ----------
+    curves
+        Results of :func:`fusion.metrics.cmc`, by name, such as an evaluation's ``cmc``.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plot_cmc({"mine": np.array([0.9, 0.97, 1.0])}).get_xlabel()
+    'Rank'
+    """
     ax = ax or new_axes()
-    lines = []
-    for (name, rates), style in zip(curves.items(), line_styles(), strict=False):
+    lines, looks = [], matcher_looks(curves)
+    for name, rates in curves.items():
+        style = looks[name].line
         label = f"{name}: {rates[0]:.1%} at rank 1"
         lines += ax.step(np.arange(len(rates)) + 1, rates, where="post", label=label, **style)
     ax.set(xscale="log", xlabel="Rank", ylabel="Identified (%)")
@@ -91,7 +156,25 @@ def plot_cmc(curves: Mapping[str, Floats], *, ax: Axes | None = None) -> Axes:
 
 @styled
 def plot_subject_errors(point: OperatingPoint, *, ax: Axes | None = None) -> Axes:
-    """Draw each subject's FRR and FAR at one setting, worst first."""
+    """Draw each subject's FRR and FAR at one setting, worst first.
+
+    Parameters
+    ----------
+    point
+        An operating point, such as ``curve.best``.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import fusion
+    >>> plot_subject_errors(fusion.Single("fingerprint").sweep("uareu").best).get_title()
+    'fingerprint'
+    """
     ax = ax or new_axes()
     errors = point.errors_by_subject()
     kinds = {

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
 
 P = ParamSpec("P")
 
@@ -17,6 +18,7 @@ COLUMN_INCHES = 3.5
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9"]
 GENUINE, IMPOSTOR, GUIDE = COLOURS[0], COLOURS[1], "#8A8A8A"
 DASHES = ["-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1))]
+PERCENT = FuncFormatter(lambda rate, _: f"{rate * 100:.6f}".rstrip("0").rstrip("."))
 
 RC: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
@@ -45,10 +47,10 @@ def styled(draw: Callable[P, Axes]) -> Callable[P, Axes]:
     return in_style
 
 
-def new_axes(*, height: float = 2.5) -> Axes:
-    """Axes on a figure of one column's width."""
+def new_axes(*, height: float = 2.5, width: float = COLUMN_INCHES) -> Axes:
+    """Axes on a new figure, by default of one column's width."""
     with plt.rc_context(RC):
-        ax = plt.subplots(figsize=(COLUMN_INCHES, height))[1]
+        ax = plt.subplots(figsize=(width, height))[1]
         # Ticks are made when the figure is drawn, which is after the style has lapsed.
         ax.tick_params(labelsize=RC["xtick.labelsize"], length=0, which="both", pad=3)
         ax.grid(color=RC["grid.color"], linewidth=RC["grid.linewidth"])

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fusion.plots.det import PERCENT
-from fusion.plots.style import legend_below, line_styles, new_axes, styled
+from fusion.plots.style import PERCENT, legend_below, line_styles, new_axes, styled
 
 _TICKS = [0, 0.005, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]
 

@@ -60,6 +60,13 @@ def cost_cells(point: OperatingPoint) -> list[Cell]:
     ]
 
 
+def seconds_by_stage(point: OperatingPoint) -> list[float]:
+    """How long one attempt has taken once each matcher has given its score."""
+    captures = point.rule.new_captures(point.scores, point.thresholds)
+    seconds = [point.scores.info[matcher].seconds for matcher in point.rule.matchers]
+    return np.cumsum(np.multiply(captures, seconds)).tolist()
+
+
 def spoof_text(point: OperatingPoint, name: str, units: ErrorUnits) -> str:
     chances = attack_sizes(point.scores).get(name, min(units))
     return percent(point.spoof[name], if_zero=unseen_limit(chances))
