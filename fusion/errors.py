@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or value, the cause and the remedy."""
+    """Bad input. The message names the file or value, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> try:
+    ...     fusion.Single("fingerprnt").sweep("uareu")
+    ... except fusion.InputError as error:
+    ...     print(error)
+    There is no matcher 'fingerprnt'. Did you mean 'fingerprint'? Choose from: fingerprint.
+    """
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -23,7 +23,23 @@ def data_folder() -> Path:
 
 
 def bundled(name: str) -> Path:
-    """A file under ``notebooks/`` or ``data/``, in an installed wheel or in a checkout."""
+    """A file under ``notebooks/`` or ``data/``, in an installed wheel or in a checkout.
+
+    Parameters
+    ----------
+    name
+        Its path within the repository.
+
+    Returns
+    -------
+    Path
+        Where it is on this machine.
+
+    Examples
+    --------
+    >>> bundled("notebooks/report.ipynb").is_file()
+    True
+    """
     package = Path(__file__).parent
     root = package / "_bundled"
     return (root if root.is_dir() else package.parent) / name

@@ -1,11 +1,9 @@
 import os
 from pathlib import Path
 
-import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-matplotlib.use("agg")
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -27,11 +25,3 @@ def data():
     if os.environ.get("FUSION_REQUIRE_DATA"):
         pytest.fail(reason)
     pytest.skip(reason)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
-    """Keep tests out of the user's own cache."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FUSION_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield

@@ -37,6 +37,16 @@ class Reference:
     ----------
     failed
         The matchers that could not enrol the person. Each counts as a failed capture in a claim.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> from fusion.datasets.synthetic_prints import synthetic_print
+    >>> point = fusion.Single("fingerprint").measure("reference", {"fingerprint": 40})
+    >>> system = fusion.Authenticator(fusion.Setting.from_point(point))
+    >>> ana = system.enrol(fingerprint=synthetic_print(seed=0, subject=3, impression=0))
+    >>> ana.failed
+    ()
     """
 
     templates: dict[str, Any] = field(repr=False)
@@ -63,10 +73,13 @@ class Authenticator:
 
     Examples
     --------
-    >>> system = Authenticator("setting.json", cohort="reference")  # doctest: +SKIP
-    >>> ana = system.enrol(ecg=minute_of_ecg, fingerprint="ana-1.png")  # doctest: +SKIP
-    >>> system.verify(ana, ecg=record_ecg, fingerprint="ana-2.png")  # doctest: +SKIP
-    <Accepted by fingerprint: fingerprint scored 112, which is at or above 40.>
+    >>> import fusion
+    >>> from fusion.datasets.synthetic_prints import synthetic_print
+    >>> point = fusion.Single("fingerprint").measure("reference", {"fingerprint": 40})
+    >>> system = fusion.Authenticator(fusion.Setting.from_point(point))
+    >>> ana = system.enrol(fingerprint=synthetic_print(seed=0, subject=3, impression=0))
+    >>> system.verify(ana, fingerprint=synthetic_print(seed=0, subject=3, impression=1)).accepted
+    True
     """
 
     def __init__(
@@ -106,10 +119,6 @@ class Authenticator:
         Reference
             What :meth:`verify` checks claims against. A matcher that cannot use its capture gives
             a warning, and is listed in ``failed``.
-
-        Examples
-        --------
-        >>> ana = system.enrol(**cohort.enrolment("s01"))  # doctest: +SKIP
         """
         captures = _Captures({"ecg": ecg, "fingerprint": fingerprint})
         templates: dict[str, Any] = {}
@@ -147,12 +156,6 @@ class Authenticator:
         -------
         Decision
             Whether the claim is accepted, which stage decided, and why.
-
-        Examples
-        --------
-        >>> decision = system.verify(ana, **cohort.probe("s01-2"))  # doctest: +SKIP
-        >>> decision.accepted, decision.captured  # doctest: +SKIP
-        (True, ('fingerprint',))
         """
         if getattr(reference, "enrolled_by", None) is not self:
             raise InputError("Give a reference that this authenticator's enrol returned.")

@@ -26,6 +26,17 @@ class Decision:
         The traits that were asked for, in order.
     attempts
         How many were made. All but ``captured`` describes the last.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> from fusion.datasets.synthetic_prints import synthetic_print
+    >>> point = fusion.Single("fingerprint").measure("reference", {"fingerprint": 40})
+    >>> system = fusion.Authenticator(fusion.Setting.from_point(point))
+    >>> ana = system.enrol(fingerprint=synthetic_print(seed=0, subject=3, impression=0))
+    >>> decision = system.verify(ana, fingerprint=synthetic_print(seed=0, subject=4, impression=1))
+    >>> decision.accepted, decision.decided_by, decision.captured
+    (False, 'fingerprint', ('fingerprint',))
     """
 
     accepted: bool

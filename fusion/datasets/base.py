@@ -60,11 +60,23 @@ class Recording(ABC):
 
     @property
     def seconds(self) -> float:
+        """Its length."""
         return self.samples / self.sampling_rate
 
     @abstractmethod
     def read(self, start: int, stop: int) -> Ecg:
-        """Read the samples from ``start`` up to, and not including, ``stop``."""
+        """Read a stretch of the signal.
+
+        Parameters
+        ----------
+        start, stop
+            The first sample, and the one after the last.
+
+        Returns
+        -------
+        Ecg
+            The samples, in millivolts.
+        """
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:
@@ -102,7 +114,13 @@ class Impression(ABC):
 
     @abstractmethod
     def read(self) -> Image | Minutiae:
-        """Read the image, or the minutiae."""
+        """Read the image, or the minutiae.
+
+        Returns
+        -------
+        nbis_wrappers.Image or nbis_wrappers.Minutiae
+            Whichever the file holds.
+        """
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:

@@ -42,6 +42,11 @@ def synthetic_ecg(*, seed: int, subject: int, seconds: float, sampling_rate: flo
     sampling_rate
         Samples per second.
 
+    Returns
+    -------
+    Ecg
+        The recording, in millivolts.
+
     Examples
     --------
     >>> synthetic_ecg(seed=0, subject=3, seconds=4).millivolts.shape

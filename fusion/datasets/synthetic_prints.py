@@ -32,6 +32,11 @@ def synthetic_print(*, seed: int, subject: int, impression: int) -> Image:
         Decides how the finger is shifted, turned, stretched and smudged. Impression 0 is taken
         with the care of an enrolment; some of the others are poor.
 
+    Returns
+    -------
+    nbis_wrappers.Image
+        A grey image with dark ridges.
+
     Examples
     --------
     >>> synthetic_print(seed=0, subject=3, impression=1)

@@ -27,6 +27,13 @@ class Beats:
     verdicts
         For each R peak ``"usable"``, or why the beat is set aside: ``"incomplete"`` (cut by a gap
         or an end of the capture), ``"ectopic"`` or ``"noisy"``.
+
+    Examples
+    --------
+    >>> from fusion.datasets.synthetic_ecg import synthetic_ecg
+    >>> beats = find_beats(synthetic_ecg(seed=0, subject=0, seconds=10))
+    >>> len(beats.windows()) == beats.counts["usable"]
+    True
     """
 
     filtered: Ecg

@@ -16,6 +16,18 @@ class DetectionScore:
     """Counts of found, missed and false beats. Add scores to pool records or windows.
 
     A rate with nothing to count is NaN.
+
+    Attributes
+    ----------
+    true_positives, false_negatives, false_positives
+        The marks that were found, the marks that were missed, and the detections without a
+        mark.
+
+    Examples
+    --------
+    >>> score = score_detections(detected=[101], marks=[100, 300], sampling_rate=250)
+    >>> score.false_negatives, score.sensitivity
+    (1, 0.5)
     """
 
     true_positives: int = 0
@@ -54,6 +66,20 @@ def score_detections(
 
     A mark and a detection pair up when each is the other's nearest and they lie within the
     tolerance, so a beat that is detected twice counts one false positive.
+
+    Parameters
+    ----------
+    detected, marks
+        The sample indices of the detected beats, and of the reference marks.
+    sampling_rate
+        Samples per second.
+    tolerance_seconds
+        How far a detection may lie from its mark.
+
+    Returns
+    -------
+    DetectionScore
+        The counts of found, missed and false beats.
 
     Examples
     --------

@@ -75,6 +75,11 @@ def fiducial_points(beats: Beats) -> dict[str, NDArray[np.intp]]:
 
     A wave that points down is read upside down: its peak is then a trough.
 
+    Parameters
+    ----------
+    beats
+        What :func:`find_beats` returned.
+
     Returns
     -------
     dict
@@ -95,6 +100,11 @@ def fiducial_points(beats: Beats) -> dict[str, NDArray[np.intp]]:
 
 def fiducial_features(beats: Beats) -> NDArray[np.float64]:
     """Measure the eight features of every usable beat.
+
+    Parameters
+    ----------
+    beats
+        What :func:`find_beats` returned.
 
     Returns
     -------

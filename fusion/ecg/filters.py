@@ -22,6 +22,11 @@ def filter_ecg(ecg: Ecg, *, low_hz: float = 0.67, high_hz: float = 40.0) -> Ecg:
     low_hz, high_hz
         The band to keep. An upper edge beyond what the sampling rate carries is left open.
 
+    Returns
+    -------
+    Ecg
+        The filtered recording, of the same length.
+
     Examples
     --------
     >>> hum = 3 + np.sin(2 * np.pi * 50 * np.arange(2000) / 500)

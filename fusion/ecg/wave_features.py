@@ -57,7 +57,18 @@ class WaveFeatures(NamedTuple):
 
 
 def wave_features(beats: Beats) -> WaveFeatures:
-    """Measure every usable beat.
+    """Measure the intervals, amplitudes and angles of every usable beat.
+
+    Parameters
+    ----------
+    beats
+        What :func:`find_beats` returned.
+
+    Returns
+    -------
+    WaveFeatures
+        Two arrays with a row for each usable beat: ``raw``, in seconds, millivolts and
+        radians, and ``normalised`` by the beat's length and the height of R.
 
     Examples
     --------

@@ -34,6 +34,11 @@ _Array = NDArray[np.float64]
 def wave_points(beats: Beats) -> dict[str, NDArray[np.intp]]:
     """Locate the onset, peak and offset of the P wave, the QRS complex and the T wave.
 
+    Parameters
+    ----------
+    beats
+        What :func:`find_beats` returned.
+
     Returns
     -------
     dict

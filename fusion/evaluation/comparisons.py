@@ -13,7 +13,22 @@ from fusion.rules import And, Cascade, Group, Objective, Or, Single
 
 
 class Difference(NamedTuple):
-    """One system's hull EER less another's, with its paired 95% interval."""
+    """One system's hull EER less another's, with its paired 95% interval.
+
+    Attributes
+    ----------
+    eer : float
+        The difference, as a fraction.
+    interval : Interval
+        Its ``low`` and ``high`` limits.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> rules = [fusion.Single("ecg_svm_thesis"), fusion.Single("fingerprint")]
+    >>> fusion.evaluate("reference", rules=rules).difference(*rules).eer > 0
+    True
+    """
 
     eer: float
     interval: Interval
@@ -37,6 +52,14 @@ class Gain(NamedTuple):
         The baseline's figure less the system's.
     interval : Interval or None
         Its 95% interval, which allows for the system having been picked as the best of several.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> rules = [fusion.Single("fingerprint"), fusion.Or("fingerprint", "ecg_svm")]
+    >>> gain = fusion.evaluate("reference", rules=rules).gain
+    >>> gain.baseline.label, gain.value > 0
+    ('fingerprint', True)
     """
 
     system: System

@@ -31,6 +31,13 @@ class HeldOut(_Rates):
         The rates, and their mean.
     far_interval, frr_interval, hter_interval : Interval or None
         Their 95% intervals, if people were resampled.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> far, frr = fusion.evaluate("uareu")["fingerprint"].held_out
+    >>> far < 0.1 and frr < 0.1
+    True
     """
 
     far_interval: Interval | None = None
@@ -39,6 +46,7 @@ class HeldOut(_Rates):
 
     @property
     def hter(self) -> float:
+        """The half total error rate: the mean of FAR and FRR."""
         return (self.far + self.frr) / 2
 
 

@@ -58,6 +58,13 @@ class Recommendation:
     subjects_needed : int or None
         For an unsupported setting, roughly how many subjects the smallest table would need. None
         if the limits are not met even on these trials, so that more subjects would not help.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> advice = fusion.evaluate("uareu").recommend(far=1e-6)
+    >>> advice.supported, advice.unmet  # Seven people cannot show so low a rate.
+    (False, ['far'])
     """
 
     point: OperatingPoint

@@ -100,7 +100,17 @@ class Evaluation:
         return self.gain_of(self.best_fusion) if self.best_fusion else None
 
     def gain_of(self, system: str | Rule | System) -> Gain | None:
-        """What one system gains over the best single matcher, or None if none was evaluated."""
+        """What one system gains over the best single matcher, or None if none was evaluated.
+
+        Parameters
+        ----------
+        system
+            A system, or its label or rule.
+
+        Returns
+        -------
+        Gain or None
+        """
         if self.best_single is None:
             return None
         chosen = self[system]

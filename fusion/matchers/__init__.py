@@ -40,12 +40,40 @@ _CLASSES = {
 
 
 def names() -> list[str]:
-    """The names of the built-in matchers."""
+    """The names of the built-in matchers.
+
+    Returns
+    -------
+    list of str
+        Each is a name that :func:`create` and ``ecg_matchers=`` take.
+
+    Examples
+    --------
+    >>> names()[:2]
+    ['fingerprint', 'ecg_svm']
+    """
     return list(_CLASSES)
 
 
 def create(name: str, **settings: Any) -> Matcher:
-    """Build a built-in matcher, passing ``settings`` to its constructor."""
+    """Build a built-in matcher.
+
+    Parameters
+    ----------
+    name
+        One of :func:`names`.
+    **settings
+        Arguments of its constructor. The manual's page on each method lists them.
+
+    Returns
+    -------
+    Matcher
+
+    Examples
+    --------
+    >>> create("ecg_threshold", min_valid=5).min_valid
+    5
+    """
     if name not in _CLASSES:
         raise unknown_name("matcher", name, _CLASSES)
     return getattr(import_module(f"{__name__}.{name}"), _CLASSES[name])(**settings)

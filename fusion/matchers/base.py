@@ -31,6 +31,20 @@ class Matcher(ABC):
         Whether :meth:`extract` can take an enrolment of several records at once, as it can if it
         gets its beats from :func:`fusion.ecg.find_beats`. If not, a study enrols each record alone
         and averages the scores. A subclass with a new ``extract`` must set this again.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> class Amplitude(Matcher):
+    ...     name = "ecg_amplitude"
+    ...     def extract(self, capture):
+    ...         return np.ptp(capture.millivolts)
+    ...     def enrol(self, features):
+    ...         return features
+    ...     def score(self, template, probes):
+    ...         return [-abs(probe - template) for probe in probes]
+    >>> Amplitude().score(1.5, [1.25, 0.5])
+    [-0.25, -1.0]
     """
 
     name: str
@@ -47,28 +61,78 @@ class Matcher(ABC):
 
     @abstractmethod
     def extract(self, capture: Any) -> Any | None:
-        """Return the features of one capture, or None for a failed capture."""
+        """Compute the features of one capture.
+
+        Parameters
+        ----------
+        capture
+            An ECG or an image, as ``trait`` says.
+
+        Returns
+        -------
+        object or None
+            The features, or None for a failed capture.
+        """
 
     def fit(self, people: Sequence[Sequence[Any]]) -> None:  # noqa: B027
-        """Learn from other people: for each, the features of their captures, enrolment first.
+        """Learn from other people.
 
         A study calls this on a fresh copy of the matcher, with people who take part in none of the
         trials that the copy goes on to score. In a very small study there may be none.
+
+        Parameters
+        ----------
+        people
+            For each person, the features of their captures, with the enrolment first.
         """
 
     @abstractmethod
     def enrol(self, features: Any) -> Any | None:
-        """Return one subject's template, or None if these features are too few to enrol."""
+        """Make one subject's template.
+
+        Parameters
+        ----------
+        features
+            What :meth:`extract` gave for the enrolment.
+
+        Returns
+        -------
+        object or None
+            The template, or None if these features are too few to enrol.
+        """
 
     def enrol_together(self, enrolments: Sequence[Any]) -> list[Any | None]:
-        """Return a template for each enrolment. Only closed-set methods override this."""
+        """Enrol everyone at once. Only closed-set methods override this.
+
+        Parameters
+        ----------
+        enrolments
+            Each subject's features.
+
+        Returns
+        -------
+        list
+            A template, or None, for each.
+        """
         return [self.enrol(features) for features in enrolments]
 
     @abstractmethod
     def score(self, template: Any, probes: Sequence[Any]) -> ArrayLike:
-        """Return one score for each probe's features: higher is more alike, NaN is a failure.
+        """Compare probes with one template.
 
         A probe's score must not depend on which other probes come with it.
+
+        Parameters
+        ----------
+        template
+            What :meth:`enrol` gave.
+        probes
+            Each probe's features.
+
+        Returns
+        -------
+        array_like
+            One score for each probe. Higher is more alike, and NaN is a failure.
         """
 
     def settings(self) -> dict[str, Any]:

@@ -103,7 +103,16 @@ class EcgPulse(Matcher):
     def from_pin(cls, pin: str, **settings: Any) -> Self:
         """The matcher that a four-digit PIN stands for in chapter 6, with the Euclidean distance.
 
-        ``settings`` may give what the PIN leaves open, such as ``distance`` or ``beats``.
+        Parameters
+        ----------
+        pin
+            Four digits, as text.
+        **settings
+            What the PIN leaves open, such as ``distance`` or ``beats``.
+
+        Returns
+        -------
+        EcgPulse
 
         Examples
         --------

@@ -91,6 +91,12 @@ class EcgThreshold(Matcher):
         A study of them is the table on which :class:`fusion.rules.hierarchy.Hierarchy` sweeps the
         seven thresholds. With all of those at 0, it decides as this matcher does.
 
+        Returns
+        -------
+        list of EcgThreshold
+
+        Examples
+        --------
         >>> [matcher.name for matcher in EcgThreshold.by_feature()]
         ['RLP', 'RP', 'RQ', 'RS', 'RT', 'RSA', 'RQA']
         """

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fusion.metrics.errors import as_scores, captured
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreSource, as_table
 
 
 def fmr(*, impostor: ArrayLike, threshold: float) -> float:
@@ -71,6 +71,13 @@ class FailureRates(NamedTuple):
         Trials without a score that neither kind of failure explains.
     recorded
         Whether the study recorded the failures. Otherwise they are inferred from the scores.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> rates = fusion.metrics.failure_rates("uareu", "fingerprint")
+    >>> rates.references, rates.fte
+    (65, 0.0)
     """
 
     references: int
@@ -89,7 +96,7 @@ class FailureRates(NamedTuple):
         return self.failed_probes / self.probes if self.probes else math.nan
 
 
-def failure_rates(scores: ScoreTable, matcher: str) -> FailureRates:
+def failure_rates(scores: ScoreSource, matcher: str) -> FailureRates:
     """One matcher's failures to enrol (FTE) and to acquire (FTA).
 
     A study records them. In any other table, a reference that never has a score failed to enrol,
@@ -111,6 +118,7 @@ def failure_rates(scores: ScoreTable, matcher: str) -> FailureRates:
 
     Examples
     --------
+    >>> from fusion import ScoreTable
     >>> nan = float("nan")
     >>> scores = ScoreTable({"reference_subject": list("abab"), "probe_subject": list("aabb"),
     ...                      "probe": list("1111"), "face": [9, nan, 2, nan]})
@@ -118,6 +126,7 @@ def failure_rates(scores: ScoreTable, matcher: str) -> FailureRates:
     >>> rates.fte, rates.fta
     (0.5, 0.0)
     """
+    scores = as_table(scores)
     bona_fide = ~scores.is_attack
     failed, trials = np.isnan(scores[matcher])[bona_fide], scores.trials[bona_fide]
 

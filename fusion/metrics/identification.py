@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreSource, as_table
 
 
-def cmc(scores: ScoreTable, matcher: str) -> NDArray[np.float64]:
+def cmc(scores: ScoreSource, matcher: str) -> NDArray[np.float64]:
     """The cumulative match characteristic: the share of probes identified within rank 1, 2, ...
 
     A tie ranks the right reference last, and a failed capture is never identified. Probes of
@@ -27,11 +27,13 @@ def cmc(scores: ScoreTable, matcher: str) -> NDArray[np.float64]:
 
     Examples
     --------
+    >>> from fusion import ScoreTable
     >>> scores = ScoreTable({"reference_subject": list("abab"), "probe_subject": list("aabb"),
     ...                      "probe": list("1111"), "face": [9, 1, 5, 4]})
     >>> cmc(scores, "face")
     array([0.5, 1. ])
     """
+    scores = as_table(scores)
     if not scores.has_subjects or "probe" not in scores.trials:
         raise InputError("Identification needs the names of the subjects and of the probes.")
     trials = scores.select(~scores.is_attack) if scores.is_attack.any() else scores

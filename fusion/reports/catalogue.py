@@ -145,8 +145,8 @@ def copy_notebook(path: PathLike, *, notebook: str = "report") -> Path:
 
     Examples
     --------
-    >>> copy_notebook("mine.ipynb", notebook="ecg_matchers")  # doctest: +SKIP
-    PosixPath('mine.ipynb')
+    >>> copy_notebook("mine.ipynb", notebook="ecg_matchers").name
+    'mine.ipynb'
     """
     installed = {file.stem: file for file in sorted(bundled("notebooks").glob(f"*{SUFFIX}"))}
     if notebook not in installed:

@@ -72,13 +72,14 @@ class Page:
 
     Examples
     --------
-    >>> page = Page(globals())  # doctest: +SKIP
-    >>> if page.needs_scores:  # doctest: +SKIP
-    ...     page.scores["mine"] = fusion.read_scores("mine.csv")
-    >>> result = fusion.evaluate(page.scores["mine"])  # doctest: +SKIP
-    >>> page.table("systems", result.table("systems"))  # doctest: +SKIP
-    >>> page.figure("det", fusion.plot_det(*result.systems), caption="DET.")  # doctest: +SKIP
-    >>> page.finish()  # doctest: +SKIP
+    >>> import fusion
+    >>> out = "my-report"
+    >>> page = Page(globals())
+    >>> if page.needs_scores:
+    ...     page.scores["mine"] = fusion.read_scores("uareu")
+    >>> result = fusion.evaluate(page.scores["mine"])
+    >>> page.table("systems", result.table("systems"), show=False)
+    >>> page.finish()
     """
 
     def __init__(self, namespace: dict[str, Any], parameters: type[Checked] = Parameters) -> None:
@@ -121,19 +122,45 @@ class Page:
         warnings.showwarning = collect  # type: ignore[assignment]
 
     def title(self, title: str, subtitle: str = "") -> None:
-        """Show the report's title."""
+        """Show the report's title.
+
+        Parameters
+        ----------
+        title, subtitle
+            Plain text.
+        """
         self._show(f"<h1>{html.escape(title)}</h1>" + _paragraph(subtitle, "subtitle"))
 
     def heading(self, text: str) -> None:
-        """Start a section. A Markdown cell does the same."""
+        """Start a section. A Markdown cell does the same.
+
+        Parameters
+        ----------
+        text
+            Its heading, in plain text.
+        """
         self._show(f"<h2>{html.escape(text)}</h2>")
 
     def say(self, *paragraphs: str, lead: bool = False) -> None:
-        """Show paragraphs of plain text, in larger type if they ``lead`` the report."""
+        """Show paragraphs of plain text.
+
+        Parameters
+        ----------
+        *paragraphs
+            One text for each.
+        lead
+            Whether they open the report, in larger type.
+        """
         self._show("".join(_paragraph(text, "lead" if lead else "prose") for text in paragraphs))
 
     def warn(self, *paragraphs: str) -> None:
-        """Show paragraphs that the reader must not miss."""
+        """Show paragraphs that the reader must not miss.
+
+        Parameters
+        ----------
+        *paragraphs
+            One text for each.
+        """
         self._warned.update(paragraphs)
         self._show("".join(_paragraph(text, "warning") for text in dict.fromkeys(paragraphs)))
 
@@ -174,7 +201,13 @@ class Page:
     def measurement(
         self, name: str, table: Table | pd.DataFrame | None, *, folded: str | None = None
     ) -> None:
-        """Like :meth:`table`, for one that does not follow from the scores, such as timings."""
+        """Like :meth:`table`, for one that does not follow from the scores, such as timings.
+
+        Parameters
+        ----------
+        name, table, folded
+            As for :meth:`table`. Its files go in ``measurements/``.
+        """
         if table := _as_table(table):
             table.save(self._folder / "measurements" / manifest.file_name(name))
             self._show_table(table, folded)

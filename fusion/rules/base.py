@@ -30,6 +30,13 @@ class Rule(ABC):
         The matchers, in capture order.
     threshold_names
         The keys of a setting of its thresholds.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> rule = fusion.Cascade("fingerprint", "ecg_svm")
+    >>> rule.matchers, rule.threshold_names
+    (('fingerprint', 'ecg_svm'), ('fingerprint.low', 'fingerprint.high', 'ecg_svm'))
     """
 
     name: str
@@ -111,7 +118,18 @@ class Rule(ABC):
         return ErrorUnits.of(scores, self.matchers or scores.matchers)
 
     def fit(self, scores: ScoreSource | AllPairings) -> "Rule":
-        """The rule with whatever it learns from data. Most learn nothing."""
+        """The rule with whatever it learns from data. Most learn nothing.
+
+        Parameters
+        ----------
+        scores
+            The trials to learn from.
+
+        Returns
+        -------
+        Rule
+            A fitted copy, or the rule itself if it learns nothing.
+        """
         return self
 
     def ready_for(self, scores: Scores) -> "Rule":

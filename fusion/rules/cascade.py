@@ -25,6 +25,11 @@ class Cascade(CountedRule):
     Each matcher but the last accepts at or above ``NAME.high``, rejects below ``NAME.low``, and
     otherwise passes the trial on. The last decides at the threshold of its own name.
 
+    Parameters
+    ----------
+    *matchers
+        Two or more, in capture order.
+
     Examples
     --------
     >>> scores = ScoreTable({"genuine": [True, True, False, False],

@@ -24,6 +24,8 @@ class CustomRule(Rule):
         The columns to pass, in order.
     thresholds
         The values to try for each keyword. Every combination is tried.
+    label
+        Its name in tables and legends. By default, the function's.
 
     Examples
     --------

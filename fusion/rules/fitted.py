@@ -39,6 +39,12 @@ class FittedRule(CountedRule):
     fitted without the folds of its two subjects. Trials of new people are fused by the final
     model, which is fitted on everyone. The folds' models are put on the final model's scale, so
     that one threshold serves them all.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> fusion.WeightedSum("fingerprint", "ecg_svm").threshold_names
+    ('fused',)
     """
 
     threshold_names = ("fused",)

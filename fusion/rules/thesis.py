@@ -5,8 +5,24 @@ from fusion.rules.votes import And, Or, Vote
 
 
 def method_a(swept: str, deciding: str, *, own_threshold: float = 0.0) -> Vote:
-    """A gate on ``swept`` (the fingerprint), which ``deciding`` (the ECG) must then confirm.
+    """Method A of Arteaga Falconi (2020): the fingerprint must pass, and then the ECG.
 
+    Parameters
+    ----------
+    swept
+        The matcher whose threshold is swept.
+    deciding
+        The matcher that decides at its own threshold.
+    own_threshold
+        The threshold of ``deciding``.
+
+    Returns
+    -------
+    Vote
+        An AND with one threshold fixed, which asks ``swept`` first.
+
+    Examples
+    --------
     >>> method_a("fingerprint", "ecg_svm")
     <Method A: fingerprint AND ecg_svm ≥ 0>
     """
@@ -14,8 +30,27 @@ def method_a(swept: str, deciding: str, *, own_threshold: float = 0.0) -> Vote:
 
 
 def method_b(swept: str, deciding: str, *, reading: str, own_threshold: float = 0.0) -> Vote:
-    """``deciding`` (the ECG) first. The thesis gives only the order: read it as "and" or "or".
+    """Method B of Arteaga Falconi (2020): the ECG is asked first, and then the fingerprint.
 
+    Parameters
+    ----------
+    swept
+        The matcher whose threshold is swept.
+    deciding
+        The matcher that decides at its own threshold.
+    reading
+        ``"and"`` or ``"or"``. The thesis gives only the order, and not how the two
+        decisions combine.
+    own_threshold
+        The threshold of ``deciding``.
+
+    Returns
+    -------
+    Vote
+        An AND or an OR with one threshold fixed, which asks ``deciding`` first.
+
+    Examples
+    --------
     >>> method_b("fingerprint", "ecg_svm", reading="or").matchers
     ('ecg_svm', 'fingerprint')
     """

@@ -35,6 +35,13 @@ class Tries(Rule):
     the same reference, in the table's order and wrapping round, so the attempts keep their real
     correlation. Impostors get as many tries as genuine users.
 
+    Parameters
+    ----------
+    rule
+        The built-in rule that decides each attempt.
+    n
+        How many attempts are allowed.
+
     Examples
     --------
     >>> from fusion import Single

@@ -106,6 +106,13 @@ def _with_yeses(counts: CumulativeCounts, setting: Sequence[Any], k: int) -> Any
 class Single(Vote):
     """One matcher alone.
 
+    Parameters
+    ----------
+    matcher
+        Its name, which is also the name of the threshold.
+
+    Examples
+    --------
     >>> scores = ScoreTable({"genuine": [True, True, False, False], "face": [2, 4, 1, 3]})
     >>> Single("face").sweep(scores).eer
     0.25
@@ -124,6 +131,15 @@ class Single(Vote):
 class And(Vote):
     """Accept when every matcher does. The first to reject ends the attempt.
 
+    Parameters
+    ----------
+    *matchers
+        Two or more, in capture order. Each has one threshold, under its own name.
+    fixed
+        Thresholds to hold still while the others are swept.
+
+    Examples
+    --------
     >>> And("fingerprint", "ecg_svm", fixed={"ecg_svm": 0})
     <fingerprint AND ecg_svm ≥ 0>
     """
@@ -141,6 +157,15 @@ class And(Vote):
 class Or(Vote):
     """Accept when any matcher does. The first to accept ends the attempt.
 
+    Parameters
+    ----------
+    *matchers
+        Two or more, in capture order. Each has one threshold, under its own name.
+    fixed
+        Thresholds to hold still while the others are swept.
+
+    Examples
+    --------
     >>> Or("fingerprint", "ecg_svm")
     <fingerprint OR ecg_svm>
     """

@@ -55,6 +55,17 @@ class MatcherInfo:
         return "at or below" if self.distance else "at or above"
 
     def in_own_units(self, scores: _Scores) -> _Scores:
-        """A table's scores or thresholds as the matcher gives them. It also converts back."""
+        """A table's scores or thresholds as the matcher gives them. It also converts back.
+
+        Parameters
+        ----------
+        scores
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            Negated for a distance, and otherwise unchanged.
+        """
         # Subtracting from zero leaves no negative zero.
         return 0.0 - scores if self.distance else scores

@@ -31,6 +31,13 @@ class AllPairings:
         What the tables' studies say of the data as a whole.
     source : ScoreTable or None
         The one table that the traits came from, if they did.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> scores = fusion.all_pairings("heartprint", "uareu").with_matchers("ecg_svm", "fingerprint")
+    >>> [len(table.subjects) for table in scores.tables]
+    [137, 65]
     """
 
     def __init__(
@@ -62,19 +69,61 @@ class AllPairings:
         return all(table.has_subjects for table in self.tables)
 
     def table_of(self, matcher: str) -> ScoreTable:
-        """The table that holds this matcher's scores."""
+        """The table that holds this matcher's scores.
+
+        Parameters
+        ----------
+        matcher
+            The matcher's name.
+
+        Returns
+        -------
+        ScoreTable
+        """
         return tables_of(self, [matcher])[0]
 
     def genuine(self, matcher: str) -> NDArray[np.float64]:
-        """One matcher's scores in its genuine trials."""
+        """One matcher's scores in its genuine trials.
+
+        Parameters
+        ----------
+        matcher
+            The matcher's name.
+
+        Returns
+        -------
+        numpy.ndarray
+            One score a trial. NaN is a failed capture.
+        """
         return self.table_of(matcher).genuine(matcher)
 
     def impostor(self, matcher: str) -> NDArray[np.float64]:
-        """One matcher's scores in its impostor trials."""
+        """One matcher's scores in its impostor trials.
+
+        Parameters
+        ----------
+        matcher
+            The matcher's name.
+
+        Returns
+        -------
+        numpy.ndarray
+            One score a trial. NaN is a failed capture.
+        """
         return self.table_of(matcher).impostor(matcher)
 
     def with_matchers(self, *matchers: str) -> "AllPairings":
-        """The same pairings, with only these matchers."""
+        """The same pairings, with only these matchers.
+
+        Parameters
+        ----------
+        *matchers
+            The names to keep.
+
+        Returns
+        -------
+        AllPairings
+        """
         tables = [
             table.with_matchers(*(matcher for matcher in matchers if matcher in table.info))
             for table in tables_of(self, matchers)
@@ -82,13 +131,33 @@ class AllPairings:
         return AllPairings(tables, self.study, self.source)
 
     def with_traits(self, traits: Mapping[str, str]) -> "AllPairings":
-        """The same pairings, with the trait that each of these matchers looks at."""
+        """The same pairings, with the trait that each of these matchers looks at.
+
+        Parameters
+        ----------
+        traits
+            For each matcher, its trait. Matchers of one trait stay together, trial by trial.
+
+        Returns
+        -------
+        AllPairings
+        """
         tables_of(self, list(traits))
         tables = [t.with_traits({m: traits[m] for m in traits if m in t.info}) for t in self.tables]
         return AllPairings(_one_table_a_trait(tables), self.study, self.source)
 
     def with_capture_seconds(self, seconds: Mapping[str, float]) -> "AllPairings":
-        """The same pairings with other capture times, given by trait or by matcher."""
+        """The same pairings with other capture times, given by trait or by matcher.
+
+        Parameters
+        ----------
+        seconds
+            Such as ``{"fingerprint": 2}``.
+
+        Returns
+        -------
+        AllPairings
+        """
         names = [{*t.matchers, *(info.trait for info in t.info.values())} for t in self.tables]
         if unknown := [name for name in seconds if not any(name in own for own in names)]:
             raise unknown_name("matcher or trait", unknown[0], sorted(set().union(*names)))

@@ -138,11 +138,33 @@ class ScoreTable:
         return scores[matcher]
 
     def genuine(self, matcher: str) -> NDArray[np.float64]:
-        """One matcher's scores in the genuine trials."""
+        """One matcher's scores in the genuine trials.
+
+        Parameters
+        ----------
+        matcher
+            The matcher's name.
+
+        Returns
+        -------
+        numpy.ndarray
+            One score a trial. NaN is a failed capture.
+        """
         return self[matcher][self.is_genuine]
 
     def impostor(self, matcher: str) -> NDArray[np.float64]:
-        """One matcher's scores in the impostor trials."""
+        """One matcher's scores in the impostor trials.
+
+        Parameters
+        ----------
+        matcher
+            The matcher's name.
+
+        Returns
+        -------
+        numpy.ndarray
+            One score a trial. NaN is a failed capture.
+        """
         return self[matcher][self.is_impostor]
 
     def select(self, rows: ArrayLike) -> "ScoreTable":

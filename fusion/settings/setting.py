@@ -65,6 +65,11 @@ class Setting:
     {'iris': {'accept_at_or_below': 0.39}}
     >>> setting.decide({"iris": [0.21, 0.60]})
     array([ True, False])
+    >>> setting.save("setting.json")
+    >>> Setting.load("setting.json").trace({"iris": [0.21]})["decided_by"].tolist()
+    ['iris']
+    >>> setting.measure(scores).frr
+    0.0
     """
 
     def __init__(self, content: Mapping[str, Any], *, source: str = "This data") -> None:
@@ -124,10 +129,6 @@ class Setting:
         Returns
         -------
         Setting
-
-        Examples
-        --------
-        >>> setting = Setting.load("setting.json")  # doctest: +SKIP
         """
         try:
             content = json.loads(read_text(path), parse_constant=str)
@@ -145,10 +146,6 @@ class Setting:
         ----------
         path
             The file appears whole or not at all.
-
-        Examples
-        --------
-        >>> setting.save("setting.json")  # doctest: +SKIP
         """
         with replacing(Path(path)) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8", newline="\n")
@@ -186,7 +183,12 @@ class Setting:
         return type(self)({**self._content, "rule": rule})
 
     def describe(self) -> str:
-        """The rule and its thresholds in one line, in the matchers' own units."""
+        """The rule and its thresholds in one line, in the matchers' own units.
+
+        Returns
+        -------
+        str
+        """
         digits = {name: exact(value) for name, value in self._thresholds.items()}
         shown = shown_thresholds(self.rule, digits, self.info)
         return f"{self.rule.label} at {', '.join(shown.values())}"
@@ -212,11 +214,6 @@ class Setting:
         -------
         numpy.ndarray
             True for each accepted trial, in order.
-
-        Examples
-        --------
-        >>> setting.decide({"fingerprint": [112, 7], "ecg_svm": [0.1, -0.2]})  # doctest: +SKIP
-        array([ True, False])
         """
         return self.rule.decide(self._table(scores, allow_changed), self._thresholds)
 
@@ -234,10 +231,6 @@ class Setting:
             A row for each trial, in order: whether it is ``accepted``, the matcher at which it was
             ``decided_by``, and the ``captures`` and ``seconds`` that it took. A fitted rule's
             trials are decided by "fused", and also have their ``fused`` score.
-
-        Examples
-        --------
-        >>> setting.trace("new-scores.csv")["decided_by"].value_counts()  # doctest: +SKIP
         """
         table = self._table(scores, allow_changed)
         trace = self.rule.trace(table, self._thresholds)
@@ -267,10 +260,6 @@ class Setting:
         -------
         OperatingPoint
             With its ``far``, ``frr``, ``seconds`` and ``spoof``.
-
-        Examples
-        --------
-        >>> setting.measure("new-scores.csv").frr  # doctest: +SKIP
         """
         table = self._table(as_table(scores), allow_changed)
         if not table.is_genuine.any() or not table.is_impostor.any():

@@ -93,7 +93,21 @@ class Experiment:
     def score(
         self, matchers: Iterable[str | Matcher], protocol: Protocol, **options: Any
     ) -> ScoreTable:
-        """Run one study. ``options`` are further arguments of :func:`score_study`."""
+        """Run one study on the experiment's recordings.
+
+        Parameters
+        ----------
+        matchers
+            Names of built-in ECG matchers, or instances.
+        protocol
+            The lengths and counts.
+        **options
+            Further arguments of :func:`score_study`.
+
+        Returns
+        -------
+        ScoreTable
+        """
         place = {name: getattr(self, name) for name in ("seed", "workers", "scheduler", "progress")}
         recordings = self.recordings(protocol)
         table = score_study(

@@ -70,10 +70,21 @@ def rescore(
     workers, scheduler, progress
         As for :func:`score_study`.
 
+    Returns
+    -------
+    ScoreTable
+        The same trials, scored anew.
+
     Examples
     --------
-    >>> rescore("scores.study.json", ecg="qtdb", fingerprints="uareu")  # doctest: +SKIP
-    <ScoreTable of fingerprint, ecg_svm: 390 genuine and 24,960 impostor trials>
+    >>> from fusion.datasets.synthetic_ecg import synthetic_ecg
+    >>> from fusion.study import Protocol, score_study
+    >>> records = {f"p{n}": [synthetic_ecg(seed=0, subject=n, seconds=30)] for n in range(3)}
+    >>> scores = score_study(ecg=records, ecg_matchers=["ecg_threshold"],
+    ...                      protocol=Protocol(enrol_seconds=15, probes=2), workers=1)
+    >>> rescore(scores, ecg=records, workers=1).trials.equals(scores.trials)
+    True
+    >>> scores = rescore("scores.study.json", ecg="qtdb", fingerprints="uareu")  # doctest: +SKIP
     """
     study = study_of(study_file)
     given = {matcher.name: matcher for matcher in as_ecg_matchers(ecg_matchers)}

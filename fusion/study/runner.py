@@ -71,7 +71,7 @@ def score_study(
     seed
         Decides the probes' places, the pairs, the folds, the impostors and the synthetic cohort.
     lead
-        The name of the ECG lead. By default, each record's first.
+        The name of the ECG lead. By default, each record's first ECG signal.
     sampling_rate, ecg_units
         For ECG files that do not state theirs: Hz, and ``"V"``, ``"mV"``, ``"uV"`` or a
         converter's counts, like ``"200/mV"``.
@@ -112,8 +112,14 @@ def score_study(
 
     Examples
     --------
-    >>> score_study(ecg="qtdb", fingerprints="uareu")  # doctest: +SKIP
-    <ScoreTable of fingerprint, ecg_svm: 390 genuine and 24,960 impostor trials>
+    >>> from fusion.datasets.synthetic_ecg import synthetic_ecg
+    >>> from fusion.study import Protocol, score_study
+    >>> records = {f"p{n}": [synthetic_ecg(seed=0, subject=n, seconds=30)] for n in range(3)}
+    >>> scores = score_study(ecg=records, ecg_matchers=["ecg_threshold"],
+    ...                      protocol=Protocol(enrol_seconds=15, probes=2), workers=1)
+    >>> scores
+    <ScoreTable of ecg_threshold: 6 genuine and 12 impostor trials>
+    >>> scores = score_study(ecg="qtdb", fingerprints="uareu")  # doctest: +SKIP
     """
     protocol = Protocol() if protocol is None else protocol
     if not isinstance(protocol, Protocol):

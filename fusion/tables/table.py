@@ -65,7 +65,7 @@ def text_cell(key: str, title: str, value: Any) -> Cell:
 
 
 class Table:
-    """Rows of cells.
+    """A table of results, with exact values for files and rounded text for people.
 
     Attributes
     ----------
@@ -73,14 +73,16 @@ class Table:
         The exact values, with rates as fractions.
     shown
         The text that people read, with rates in percent.
+    caption
+        What the table shows.
 
     Examples
     --------
-    >>> row = [text_cell("system", "System", "a_b"), rate_cell("eer", "EER", 0.25)]
-    >>> print(Table([row]).to_markdown())
-    | System | EER |
-    |:--|--:|
-    | a\\_b | 25.0% |
+    >>> import fusion
+    >>> table = fusion.evaluate("uareu").table("systems")
+    >>> table.data["eer"].round(3).tolist()
+    [0.015]
+    >>> table.save("systems")
     """
 
     def __init__(self, rows: Iterable[Sequence[Cell]], *, caption: str = "") -> None:
@@ -104,6 +106,12 @@ class Table:
         return [[" ".join(text.split()) for text in row] for row in rows]
 
     def to_csv(self) -> str:
+        """The exact values, with rates as fractions.
+
+        Returns
+        -------
+        str
+        """
         guarded = self.data.map(lambda value: guard(value) if isinstance(value, str) else value)
         return guarded.rename(columns=guard).to_csv(index=False, lineterminator="\n")
 
@@ -119,6 +127,12 @@ class Table:
         )
 
     def to_markdown(self) -> str:
+        """The text that people read, as a Markdown table.
+
+        Returns
+        -------
+        str
+        """
         head, *body = (
             "| " + " | ".join(re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text) for text in line) + " |"
             for line in self._lines()
@@ -127,7 +141,12 @@ class Table:
         return "\n".join([head, rule, *body])
 
     def to_latex(self) -> str:
-        """A ``tabular`` with the rules of the booktabs package."""
+        """A ``tabular`` with the rules of the booktabs package.
+
+        Returns
+        -------
+        str
+        """
         head, *body = (
             " & ".join(text.translate(str.maketrans(_LATEX)) for text in line) + r" \\"
             for line in self._lines()
@@ -163,7 +182,13 @@ class Table:
         }
 
     def save(self, stem: PathLike) -> None:
-        """Write ``stem`` as .csv, .md and .tex."""
+        """Write ``stem`` as .csv, .md and .tex.
+
+        Parameters
+        ----------
+        stem
+            The path of the three files, without an ending.
+        """
         for suffix, text in self.texts().items():
             with replacing(Path(f"{stem}.{suffix}")) as scratch:
                 scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -38,6 +38,8 @@ class Curve:
     ----------
     points
         (FAR, FRR) pairs, as fractions.
+    label
+        Its name in legends.
 
     Attributes
     ----------
@@ -90,6 +92,13 @@ class SweptCurve(Curve):
         The grid that stood in for an exact sweep, or None. With one, the EER is an upper bound.
     vertices
         The operating point at each vertex of the hull.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> curve = fusion.Or("fingerprint", "ecg_svm").sweep("reference")
+    >>> curve.exact, curve.at(far=0.001).far <= 0.001
+    (True, True)
     """
 
     def __init__(self, rule: "Rule", scores: Scores, *, steps: int | None = None) -> None:
@@ -174,6 +183,11 @@ class SweptCurve(Curve):
             The longest mean time to a decision for genuine users.
         spoof
             The highest spoof accept rate: for every attack, or by name, as {"fingerprint": 0.1}.
+
+        Returns
+        -------
+        OperatingPoint or None
+            It has no margin for new people. :meth:`Evaluation.recommend` leaves one.
         """
         limits = search.Limits(far=far, frr=frr, seconds=seconds, spoof=spoof)
         if seconds is None and spoof is None:
@@ -183,7 +197,18 @@ class SweptCurve(Curve):
     def fastest(
         self, *, far: float, frr: float, spoof: float | Mapping[str, float] | None = None
     ) -> OperatingPoint | None:
-        """The setting within these limits that is quickest for genuine users, or None."""
+        """The setting within these limits that is quickest for genuine users, or None.
+
+        Parameters
+        ----------
+        far, frr, spoof
+            The highest rates allowed, as for :meth:`at`.
+
+        Returns
+        -------
+        OperatingPoint or None
+            It has no margin for new people. :meth:`Evaluation.recommend` leaves one.
+        """
         limits = search.Limits(far=far, frr=frr, spoof=spoof)
         return search.fastest(self._full_space, limits, self._full_settings)
 
@@ -240,6 +265,11 @@ class SweptCurve(Curve):
 
         The error is the larger of FAR and FRR. The frontier starts where the quickest matcher
         would stand alone.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each setting, with its time, its errors and its thresholds.
         """
         alone = [(self.scores.info[m].seconds, self._error_alone(m)) for m in self.rule.matchers]
         worst = max(min(alone)[1], self.best.far, self.best.frr)

@@ -47,6 +47,14 @@ class OperatingPoint:
         The thresholds as text for people, in each matcher's own units and direction.
     exact
         False if a search found this on a grid, so that a slightly better setting may exist.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> scores = fusion.ScoreTable({"genuine": [True, True, False], "face": [9, 4, 5]})
+    >>> point = fusion.Single("face").measure(scores, {"face": 6})
+    >>> point.far, point.frr, point.mistakes()["face"].tolist()
+    (0.0, 0.5, [4.0])
     """
 
     def __init__(
@@ -104,14 +112,17 @@ class OperatingPoint:
 
     @property
     def far(self) -> float:
+        """The share of impostor trials that are accepted."""
         return self._measured.far
 
     @property
     def frr(self) -> float:
+        """The share of genuine trials that are rejected."""
         return self._measured.frr
 
     @property
     def hter(self) -> float:
+        """The half total error rate: the mean of FAR and FRR."""
         return (self.far + self.frr) / 2
 
     @property
@@ -134,7 +145,13 @@ class OperatingPoint:
         return rates
 
     def decisions(self) -> Decisions:
-        """Whether each trial is accepted. Of a table's all pairings, these are its own trials."""
+        """Whether each trial is accepted. Of a table's all pairings, these are its own trials.
+
+        Returns
+        -------
+        numpy.ndarray
+            True or False for each trial, in the table's order.
+        """
         return self.rule.decide(self._only_table(), self.thresholds)
 
     def chance_accepted(self, table: ScoreTable) -> NDArray[np.float64]:
@@ -149,7 +166,13 @@ class OperatingPoint:
         return np.where(table.is_genuine, genuine, impostor)
 
     def mistakes(self) -> pd.DataFrame:
-        """The trials that this setting gets wrong."""
+        """The trials that this setting gets wrong.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Their rows of the table, with an ``error`` of "false accept" or "false reject".
+        """
         scores, accepted = self._only_table(), self.decisions()
         wrong = np.where(accepted, scores.is_impostor, scores.is_genuine)
         kind = np.where(accepted[wrong], "false accept", "false reject")
@@ -158,7 +181,14 @@ class OperatingPoint:
         return trials
 
     def flow(self) -> pd.DataFrame:
-        """How many genuine users and impostors each stage accepts, rejects and passes on."""
+        """How many genuine users and impostors each stage accepts, rejects and passes on.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each ``matcher`` and kind of ``user``, the trials or pairings that are
+            ``accepted``, ``rejected`` and ``passed_on``.
+        """
         table, genuine = self._cases(GENUINE)
         trace = self.rule.trace(table, self.thresholds)
         users = {"genuine": genuine, "impostor": self._cases(IMPOSTOR)[1]}
@@ -178,6 +208,11 @@ class OperatingPoint:
         """Each subject's FRR, and FAR both as the one imitated and as the impostor.
 
         Over all pairings, each trait's subjects are listed, with their mean over all partners.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each ``subject``, the ``frr``, ``far_as_reference`` and ``far_as_probe``.
         """
         tables, frames = tables_of(self.scores, self.rule.matchers), []
         for table in tables:
