@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 
 Classifier = Callable[[Floats], Floats]
 

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fusion.evaluation import System
-from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
+from fusion.metrics import ErrorUnits, unseen_limit
 from fusion.reports import provenance
 from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable
-from fusion.tables.results import ZERO_NOTE, eer_cells, eer_text
-from fusion.tables.table import Cell, Table, percent, text_cell
+from fusion.tables import ZERO_NOTE, Cell, Table, eer_cells, eer_text, percent, text_cell
 
 
 class Measured(NamedTuple):

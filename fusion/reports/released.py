@@ -19,7 +19,7 @@ from fusion.reports.corrections import (
 from fusion.reports.findings import Finding, remark
 from fusion.tables.table import Table
 
-_BOUND = re.compile(r" \(\\(<|textless)[^)]*\)")  # in Markdown or LaTeX
+_BOUND = re.compile(r" \(\\([<>]|textless|textgreater)[^)]*\)")  # in Markdown or LaTeX
 
 
 def compare_released_table(

@@ -15,9 +15,15 @@ from itertools import islice
 from os import PathLike
 from typing import Any
 
-from fusion.datasets import Dataset, Recording, as_recordings, synthetic_cohort
-from fusion.datasets.in_memory import IN_MEMORY
-from fusion.datasets.locating import locate, name_of
+from fusion.datasets import (
+    IN_MEMORY,
+    Dataset,
+    Recording,
+    as_recordings,
+    locate,
+    name_of,
+    synthetic_cohort,
+)
 from fusion.errors import InputError
 from fusion.execution import Agreement, Code, Job, Workers, cache
 from fusion.matchers import Matcher
@@ -119,7 +125,17 @@ class Experiment:
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         """Call a function on each item, in the workers and through the cache.
 
-        An item that is an excerpt of a recording is read first.
+        Parameters
+        ----------
+        function
+            Takes one item. Bind whatever the items share with :func:`functools.partial`.
+        items
+            Any values. An :class:`Excerpt` is read first, and arrives as an ECG.
+
+        Returns
+        -------
+        list
+            The results, in the order of the items.
         """
 
         def arguments(item: Any) -> list[Any]:
@@ -145,8 +161,17 @@ class Experiment:
     def run(self, procedure: Procedure, **options: Any) -> ScoreTable | None:
         """Return ``procedure(self, **options)``, with a record of how to compute it again.
 
-        An option may be JSON data, a matcher, a list of matchers or a protocol. The result is None
-        if the data has no room for the procedure.
+        Parameters
+        ----------
+        procedure
+            A function of this experiment and the options.
+        **options
+            Each is JSON data, a matcher, a list of matchers or a protocol.
+
+        Returns
+        -------
+        ScoreTable or None
+            None if the data has no room for the procedure.
         """
         if (table := procedure(self, **options)) is None:
             return None

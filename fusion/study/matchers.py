@@ -14,7 +14,7 @@ import numpy as np
 from fusion.errors import InputError
 from fusion.execution import Code
 from fusion.matchers import Matcher, create, names
-from fusion.scores.table import LABEL_COLUMNS
+from fusion.scores import LABEL_COLUMNS
 
 
 class MultiMatcher(Matcher):

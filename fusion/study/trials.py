@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError, first_few
-from fusion.scores.formats.common import MATCHERS_AT_MAX_TRIALS, MAX_TRIALS
+from fusion.scores import MATCHERS_AT_MAX_TRIALS, MAX_TRIALS
 from fusion.study.plan import Plan
 from fusion.study.protocol import whole_number
 from fusion.study.seeding import sample

@@ -15,7 +15,7 @@ from fusion.papers.parameters import EvaluatedParameters
 from fusion.reports.parameters import Listed
 from fusion.scores import ScoreTable
 from fusion.study import enrolled_captures
-from fusion.tables.table import MISSING, Cell
+from fusion.tables import MISSING, Cell
 
 PEOPLE = 16
 _Lengths = Annotated[list[Annotated[float, Field(gt=0, allow_inf_nan=False)]], Listed]

@@ -11,8 +11,7 @@ from fusion.papers.released import migrated
 from fusion.reports import provenance
 from fusion.rules import Single
 from fusion.scores import ScoreTable
-from fusion.tables.results import ZERO_NOTE, eer_cells, eer_text
-from fusion.tables.table import Cell, Table, rate_cell, text_cell
+from fusion.tables import ZERO_NOTE, Cell, Table, eer_cells, eer_text, rate_cell, text_cell
 
 # What each experiment varies, and its title.
 VARIED = {"enrol_seconds": "Enrolment (s)", "probe_seconds": "Probe (s)", "snr_db": "SNR (dB)"}

@@ -10,11 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field
 
-from fusion.ecg import Ecg, find_beats
-from fusion.ecg.wavelet_packets import packet_features
+from fusion.ecg import Ecg, find_beats, packet_features
 from fusion.matchers import Matcher
 from fusion.matchers.ecg_wpd_forest import EcgWpdForest
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.papers.beats import classify
 from fusion.papers.hassan_2016 import published
 from fusion.papers.parameters import PaperParameters

@@ -8,14 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.evaluation import System
-from fusion.metrics.bootstrap import Interval, unseen_limit
+from fusion.metrics import Interval, unseen_limit
 from fusion.papers.cells import Measured
 from fusion.papers.hassan_2016 import published
 from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable
-from fusion.tables.point_cells import error_cells
-from fusion.tables.results import ZERO_NOTE, eer_cells, eer_text, span
-from fusion.tables.table import Cell, Table, percent, rate_cell, text_cell
+from fusion.tables import (
+    ZERO_NOTE,
+    Cell,
+    Table,
+    eer_cells,
+    eer_text,
+    error_cells,
+    percent,
+    rate_cell,
+    span,
+    text_cell,
+)
 
 _RESAMPLES = 2000
 _RATE_TITLES = ("Precision", "Recall", "F-measure", "FP rate")

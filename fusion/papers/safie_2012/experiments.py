@@ -10,14 +10,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, FiniteFloat
 
-from fusion.datasets import MainsNoise
-from fusion.datasets.ecg_files.wfdb_records import WfdbRecording
+from fusion.datasets import MainsNoise, WfdbRecording
 from fusion.ecg import Ecg, find_beats
 from fusion.ecg.pulse.averaging import cut_waveform
 from fusion.files import data_folder
 from fusion.matchers import Matcher
 from fusion.matchers.ecg_pulse import EcgPulse
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.papers.parameters import EvaluatedParameters
 from fusion.papers.safie_2012 import published
 from fusion.reports.parameters import Listed

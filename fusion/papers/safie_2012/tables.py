@@ -8,8 +8,7 @@ import numpy as np
 from fusion import metrics
 from fusion.ecg.pulse.pin import pin_settings
 from fusion.evaluation import Evaluation, System, evaluate
-from fusion.metrics.bootstrap import unseen_limit
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, unseen_limit
 from fusion.papers.cells import Measured
 from fusion.papers.safie_2012 import published
 from fusion.papers.safie_2012.experiments import (
@@ -21,8 +20,17 @@ from fusion.papers.safie_2012.experiments import (
 )
 from fusion.rules import Single
 from fusion.scores import ScoreTable
-from fusion.tables.results import ZERO_NOTE, eer_cells, eer_text, span
-from fusion.tables.table import Cell, Table, percent, rate_cell, text_cell
+from fusion.tables import (
+    ZERO_NOTE,
+    Cell,
+    Table,
+    eer_cells,
+    eer_text,
+    percent,
+    rate_cell,
+    span,
+    text_cell,
+)
 
 BASELINES = {"Biel": "ecg_biel", "Israel": "ecg_israel"}
 _REGIONS = {"whole": "whole", "r_to_r": "R to R", "p_to_t": "P to T", "qrs": "QRS"}

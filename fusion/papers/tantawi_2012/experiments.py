@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fusion.datasets import Dataset, Recording
-from fusion.datasets.public_people import public_person
+from fusion.datasets import Dataset, Recording, public_person
 from fusion.ecg import Ecg, find_beats
 from fusion.ecg.wave_features import WaveFeatures, wave_features
 from fusion.errors import InputError

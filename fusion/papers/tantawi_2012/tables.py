@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fusion.metrics.bootstrap import unseen_limit
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, unseen_limit
 from fusion.papers.tantawi_2012 import published
 from fusion.papers.tantawi_2012.experiments import (
     CONDITIONS,
@@ -19,7 +18,7 @@ from fusion.papers.tantawi_2012.experiments import (
 )
 from fusion.rules import Curve, Single
 from fusion.scores import ScoreTable
-from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
+from fusion.tables import MISSING, Cell, Table, percent, rate_cell, text_cell
 
 NETWORK_TITLES = {"softmax": "softmax", "rbf": "RBF"}
 TRANSFERRED = {"beat": 0.4, "share": 0.9}

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from fusion.errors import InputError
 from fusion.matchers.ecg_threshold import TIMES
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.papers.parameters import EvaluatedParameters
 from fusion.papers.thesis_2013.published import FOUR_TIMES, GRID, threshold
-from fusion.rules.sweep.counts import Counts
+from fusion.rules import Counts
 from fusion.scores import ScoreTable
 
 

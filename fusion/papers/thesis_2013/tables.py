@@ -19,8 +19,7 @@ from fusion.papers.thesis_2013.experiments import Combinations
 from fusion.papers.thesis_2013.published import Setting, SevenThresholds
 from fusion.rules import OperatingPoint, Tries
 from fusion.scores import ScoreTable
-from fusion.tables.results import ZERO_NOTE
-from fusion.tables.table import Cell, Table, text_cell
+from fusion.tables import ZERO_NOTE, Cell, Table, text_cell
 
 
 def tries_in_words(count: int) -> str:

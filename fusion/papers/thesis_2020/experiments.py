@@ -9,21 +9,34 @@ import pandas as pd
 from pydantic import Field
 
 from fusion.datasets.synthetic_ecg import synthetic_ecg
-from fusion.ecg import DETECTORS, DetectionScore, Ecg, detect_r_peaks, find_beats, score_detections
-from fusion.ecg.detection_score import BEAT_SYMBOLS
+from fusion.ecg import (
+    BEAT_SYMBOLS,
+    DETECTORS,
+    DetectionScore,
+    Ecg,
+    detect_r_peaks,
+    find_beats,
+    score_detections,
+)
 from fusion.errors import InputError
 from fusion.evaluation import Difference, System, evaluate, split_by_subject
 from fusion.files import data_folder
 from fusion.matchers.ecg_threshold import TOLERANCES
 from fusion.matchers.thesis_baselines import EcgManjunathswamy, EcgSingh
-from fusion.metrics import gaussian_eer, intersection_eer
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, gaussian_eer, intersection_eer
 from fusion.papers.parameters import EvaluatedParameters
 from fusion.papers.thesis_2020.published import GENUINE, IMPOSTOR, THRESHOLDS
 from fusion.reports.parameters import OnePath
-from fusion.rules import CustomRule, OperatingPoint, Rule, Single, method_a, method_b
-from fusion.rules.base import Decisions
-from fusion.rules.fitted import FOLDS
+from fusion.rules import (
+    FOLDS,
+    CustomRule,
+    Decisions,
+    OperatingPoint,
+    Rule,
+    Single,
+    method_a,
+    method_b,
+)
 from fusion.scores import ScoreTable, count_people, read_scores
 
 # Of 14 votes, 11 must be yes. The fingerprint has two.

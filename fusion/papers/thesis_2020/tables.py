@@ -7,8 +7,7 @@ import numpy as np
 
 from fusion.ecg import DetectionScore
 from fusion.evaluation import System
-from fusion.metrics.bootstrap import unseen_limit
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, unseen_limit
 from fusion.papers.cells import (
     EER_NOTE,
     Measured,
@@ -21,8 +20,7 @@ from fusion.papers.thesis_2020.experiments import Methods
 from fusion.papers.thesis_2020.published import DETECTIONS, EERS, ERROR_SD, POINTS, RIVALS
 from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable
-from fusion.tables.results import span
-from fusion.tables.table import Cell, Table, percent, text_cell
+from fusion.tables import Cell, Table, percent, span, text_cell
 
 Systems = Mapping[str, System]
 ByDecision = Mapping[tuple[str, str], Methods]
