@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from fusion.rules.sweep.quoting import exact
+from fusion.rules import exact
 from fusion.settings import Setting
 
 

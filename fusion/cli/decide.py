@@ -33,7 +33,7 @@ def decide(
     """
     from fusion.scores import read_unlabelled
     from fusion.settings import Setting
-    from fusion.tables.decisions import decision_summary, write_decisions
+    from fusion.tables import decision_summary, write_decisions
 
     if out and Path(out).resolve() in [Path(path).resolve() for path in (setting_file, *files)]:
         raise InputError(f"--out {out} would overwrite an input. Name another file.")

@@ -9,7 +9,7 @@ def doctor() -> None:
     import nbis_wrappers
     from fusion import matchers
     from fusion.files import cache_folder, data_folder
-    from fusion.reports.environment import versions
+    from fusion.reports import versions
 
     for package, version in versions().items():
         click.echo(f"{package:<24}{version}")

@@ -104,11 +104,17 @@ def evaluate(
     """
     import fusion
     from fusion.errors import unknown_name
-    from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
-    from fusion.tables.decisions import save_setting
-    from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
-    from fusion.tables.results import TABLES
-    from fusion.tables.summary import summary
+    from fusion.tables import (
+        TABLES,
+        as_json,
+        fastest_within,
+        point_as_json,
+        recommendation_as_json,
+        recommendation_table,
+        recommendation_text,
+        save_setting,
+        summary,
+    )
 
     options = given(flags)
     attack = options.pop("spoofed", None)

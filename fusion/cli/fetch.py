@@ -19,14 +19,14 @@ def fetch(names: tuple[str, ...], to: str | None, mirror: str | None) -> None:
     A set appears as DIR/NAME once it is whole and verified. Run the command again to resume
     after a break, or to verify a set that is already there. No file of yours is replaced.
     """
-    from fusion.datasets.downloads.catalogue import ImageSet, ManualSet, public_set
+    from fusion.datasets import ImageSet, ManualSet, public_set
 
     folder = Path(to or data_folder()).expanduser().absolute()
     if not names:
         _list_sets(folder)
         return
 
-    from fusion.datasets.downloads.fetching import fetch_set, find_manual_set
+    from fusion.datasets.downloads import fetch_set, find_manual_set
 
     # A set that has to be fetched by hand goes last, so that it holds up no download.
     for entry in sorted(map(public_set, names), key=lambda entry: isinstance(entry, ManualSet)):
@@ -48,7 +48,7 @@ def fetch(names: tuple[str, ...], to: str | None, mirror: str | None) -> None:
 
 
 def _list_sets(folder: Path) -> None:
-    from fusion.datasets.downloads.catalogue import PUBLIC_SETS
+    from fusion.datasets import PUBLIC_SETS
 
     click.echo(f"  {'name':<15}{'trait':<12}{'MB':>5}  content")
     for name, entry in PUBLIC_SETS.items():

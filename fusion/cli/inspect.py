@@ -30,7 +30,7 @@ def inspect(
 
     It ends with status 1 if a file would stop a study.
     """
-    from fusion.datasets.ecg_files import EcgOptions
+    from fusion.datasets import EcgOptions
     from fusion.datasets.inspection import inspect_data
 
     options = EcgOptions(lead=lead, sampling_rate=sampling_rate, units=ecg_units)

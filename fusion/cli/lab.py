@@ -26,7 +26,7 @@ def lab(scores: tuple[str, ...], jupyter_options: tuple[str, ...], **options: An
 
     from jupyterlab.labapp import LabApp
 
-    from fusion.explorer.notebook import own_copy
+    from fusion.explorer import own_copy
     from fusion.rules import Single
     from fusion.scores import read_scores
 

@@ -34,7 +34,7 @@ def outside_reports(
     if path and any(
         (folder / "manifest.json").is_file() for folder in Path(path).resolve().parents
     ):
-        from fusion.reports.folders import check_output
+        from fusion.reports import check_output
 
         check_output(Path(path))
     return path

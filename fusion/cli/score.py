@@ -67,7 +67,7 @@ def score(out: str, study: str | None, **options: Any) -> None:
 
 def _check_destination(out: Path) -> None:
     """Find out now, not after the long run, that the table cannot be written."""
-    from fusion.scores.writing import ending_of
+    from fusion.scores import ending_of
 
     folder = next(parent for parent in out.resolve().parents if parent.exists())
     if out.is_dir():

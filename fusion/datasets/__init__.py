@@ -20,18 +20,22 @@ from fusion.datasets.noise import BandNoise, MainsNoise
 from fusion.datasets.notes import note_sentences, notes_on
 from fusion.datasets.pairing import check_pairing, real_owners
 from fusion.datasets.public_people import public_person
+from fusion.datasets.public_sets import PUBLIC_SETS, ImageSet, ManualSet, public_set
 from fusion.datasets.recordings import find_recordings
 
 __all__ = [
     "EACH_FILE",
     "IN_MEMORY",
+    "PUBLIC_SETS",
     "BandNoise",
     "Dataset",
     "EcgOptions",
     "EcgSource",
+    "ImageSet",
     "ImageSource",
     "Impression",
     "MainsNoise",
+    "ManualSet",
     "Recording",
     "Source",
     "UnclearNames",
@@ -50,6 +54,7 @@ __all__ = [
     "note_sentences",
     "notes_on",
     "public_person",
+    "public_set",
     "real_owners",
     "session_key",
     "signal_digests",

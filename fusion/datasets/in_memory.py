@@ -11,8 +11,7 @@ from fusion.datasets.base import Dataset, Impression, Recording
 from fusion.datasets.images import find_impressions
 from fusion.datasets.names import natural_key
 from fusion.datasets.recordings import find_recordings
-from fusion.ecg import Ecg
-from fusion.ecg.signal import checked_samples
+from fusion.ecg import Ecg, checked_samples
 from fusion.errors import InputError
 from fusion.files import PathLike
 from nbis_wrappers import Image, Minutiae

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from fusion.datasets.public_sets import PUBLIC_SETS
 from fusion.errors import InputError
 from fusion.files import PathLike, data_folder
 
@@ -47,6 +48,4 @@ def name_of(path: Path) -> str:
 
 
 def is_public_name(name: str) -> bool:
-    from fusion.datasets.downloads.catalogue import PUBLIC_SETS
-
     return name.lower() in PUBLIC_SETS

@@ -18,7 +18,7 @@ from fusion.ecg.fiducials import (
 from fusion.ecg.filters import filter_ecg
 from fusion.ecg.r_peaks import DETECTORS, detect_r_peaks
 from fusion.ecg.scalograms import beat_picture, beat_segments
-from fusion.ecg.shapes import SECONDS, beat_shapes, second_kind
+from fusion.ecg.shapes import SECONDS, USUAL_RR, beat_shapes, second_kind
 from fusion.ecg.signal import Ecg, bridge_gaps, checked_samples, join_records
 from fusion.ecg.wavelet_packets import DEEPEST_LEVEL, packet_features
 from fusion.ecg.waves import WAVE_POINTS, wave_points
@@ -31,6 +31,7 @@ __all__ = [
     "POINTS",
     "POLARITIES",
     "SECONDS",
+    "USUAL_RR",
     "WAVE_POINTS",
     "Beats",
     "Delineation",

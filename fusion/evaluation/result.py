@@ -17,7 +17,7 @@ from fusion.rules import Limits, OperatingPoint, Rule, has_real_attacks
 from fusion.scores import AllPairings, Scores, tables_of
 
 if TYPE_CHECKING:
-    from fusion.tables.table import Table
+    from fusion.tables import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -140,7 +140,7 @@ class Evaluation:
         Table
             It can be written as CSV, Markdown or LaTeX, and is empty if the scores do not allow it.
         """
-        from fusion.tables.results import TABLES
+        from fusion.tables import TABLES
 
         if name not in TABLES:
             raise unknown_name("table", name, TABLES)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg.shapes import SECONDS
+from fusion.ecg import SECONDS
 
 Array = NDArray[np.float64]
 

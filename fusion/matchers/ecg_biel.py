@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg.pulse.averaging import Waveform
+from fusion.ecg.pulse import Waveform
 from fusion.matchers.wave_measures import WaveMeasures
 
 __all__ = ["EcgBiel"]

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg import Ecg
-from fusion.ecg.scalograms import beat_picture, beat_segments
+from fusion.ecg import Ecg, beat_picture, beat_segments
 from fusion.errors import InputError
 from fusion.files import PathLike
 from fusion.matchers.backbones import VARIABLE, Backbone, find_backbone

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fusion.ecg import Beats, Ecg, filter_ecg, find_beats
-from fusion.ecg.shapes import SECONDS, beat_shapes, second_kind
+from fusion.ecg import SECONDS, Beats, Ecg, beat_shapes, filter_ecg, find_beats, second_kind
 from fusion.matchers.base import Matcher
 from fusion.matchers.beat_space import Array
 from fusion.matchers.fiducial_space import Fiducials, FiducialSpace, Scaling, fiducials_of, nearness

@@ -6,8 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from fusion.ecg import Ecg, find_beats
-from fusion.ecg.shapes import beat_shapes, second_kind
+from fusion.ecg import Ecg, beat_shapes, find_beats, second_kind
 from fusion.errors import InputError
 from fusion.matchers.base import Matcher
 from fusion.matchers.beat_space import COLUMNS, Array, BeatSpace, expected_change, measured_change

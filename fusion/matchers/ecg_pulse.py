@@ -9,10 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.ecg import Ecg, find_beats
-from fusion.ecg.pulse.averaging import REGIONS, cut_waveform
-from fusion.ecg.pulse.distances import DISTANCES, distances, whitener_of
-from fusion.ecg.pulse.features import ADAPTIVE, PulseCoder, check_count
-from fusion.ecg.pulse.pin import pin_settings
+from fusion.ecg.pulse import (
+    ADAPTIVE,
+    DISTANCES,
+    REGIONS,
+    PulseCoder,
+    check_count,
+    cut_waveform,
+    distances,
+    pin_settings,
+    whitener_of,
+)
 from fusion.errors import InputError, unknown_name
 from fusion.matchers.base import Matcher
 

@@ -7,8 +7,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg import FEATURES, Ecg, find_beats
-from fusion.ecg.fiducials import POLARITIES, Polarity, delineate
+from fusion.ecg import FEATURES, POLARITIES, Ecg, Polarity, delineate, find_beats
 from fusion.errors import InputError, unknown_name
 from fusion.matcher_facts import OWN_THRESHOLDS
 from fusion.matchers.base import Matcher

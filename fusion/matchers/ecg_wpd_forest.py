@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg import Ecg, find_beats
-from fusion.ecg.wavelet_packets import DEEPEST_LEVEL, packet_features
+from fusion.ecg import DEEPEST_LEVEL, Ecg, find_beats, packet_features
 from fusion.errors import InputError, unknown_name
 from fusion.matcher_facts import CLOSED_SET
 from fusion.matchers.base import Matcher

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg import FEATURES, Beats
-from fusion.ecg.fiducials import POLARITIES, Delineation, Polarity, delineate
+from fusion.ecg import FEATURES, POLARITIES, Beats, Delineation, Polarity, delineate
 from fusion.matchers.cohort import LastResult, closest_mean
 
 Array = NDArray[np.float64]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fusion.ecg.shapes import USUAL_RR
+from fusion.ecg import USUAL_RR
 from fusion.matchers.beat_space import COLUMNS, Array, BeatSpace, expected_change, second_moment
 from fusion.matchers.cohort import LastResult, closest_mean
 

@@ -10,9 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.ecg import POINTS, Ecg, find_beats
-from fusion.ecg.fiducials import POLARITIES, Polarity, delineate
-from fusion.ecg.signal import bridge_gaps
+from fusion.ecg import POINTS, POLARITIES, Ecg, Polarity, bridge_gaps, delineate, find_beats
 from fusion.errors import InputError
 from fusion.matchers.base import Matcher
 from fusion.matchers.ecg_threshold import MedianBeat, deviations

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.ecg import Ecg, find_beats
-from fusion.ecg.pulse.averaging import Waveform, average_beat
-from fusion.ecg.pulse.features import check_count
-from fusion.ecg.pulse.landmarks import boundaries_of
+from fusion.ecg.pulse import Waveform, average_beat, boundaries_of, check_count
 from fusion.matchers.base import Matcher
 
 _Array = NDArray[np.float64]

@@ -9,7 +9,7 @@ from fusion.rules.fitted import FOLDS, FittedRule
 from fusion.rules.hierarchy import Hierarchy
 from fusion.rules.likelihood_ratio import LikelihoodRatio
 from fusion.rules.score_level import NORMALISATIONS, Logistic, ScoreLevelRule, WeightedSum
-from fusion.rules.sweep.attack_costs import Costs, LeastCost
+from fusion.rules.sweep.attack_costs import Costs, LeastCost, rates_of, spoof_rate
 from fusion.rules.sweep.candidates import thinned
 from fusion.rules.sweep.counted import box_of
 from fusion.rules.sweep.counts import Counts, ProductCounts, combined
@@ -84,7 +84,9 @@ __all__ = [
     "method_a",
     "method_b",
     "minimise",
+    "rates_of",
     "shown_thresholds",
+    "spoof_rate",
     "thinned",
     "threshold_roles",
     "trials_of",

@@ -19,10 +19,10 @@ from fusion.scores.formats.common import (
     not_read,
     warn,
 )
+from fusion.scores.formats.person_columns import one_person_each
 from fusion.scores.identity import IDENTITY_COLUMNS, describe_trial, first_repeat, trial_keys
 from fusion.scores.matcher_info import MatcherInfo
 from fusion.scores.names import label_column, stem
-from fusion.scores.person_map import one_person_each
 from fusion.scores.study_record import StudyRecord
 from fusion.scores.table import LABEL_COLUMNS, attack_rows
 

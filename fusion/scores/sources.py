@@ -42,6 +42,11 @@ def as_table(scores: ScoreSource, **reading: Any) -> ScoreTable:
                 "the options to read_scores, or give the files in place of the table."
             )
         return scores
+    if isinstance(getattr(scores, "tables", None), tuple):  # AllPairings, which imports this module
+        raise InputError(
+            "This needs one score table, and all pairings have no single list of trials. Give one "
+            "of their tables: .table_of(matcher) is the one that holds a matcher."
+        )
     paths = scores if isinstance(scores, list | tuple) else [scores]
     return read_scores(*paths, **reading)
 

@@ -7,10 +7,17 @@ from typing import Any, NamedTuple
 
 from fusion.errors import InputError
 from fusion.evaluation import Recommendation
-from fusion.metrics.errors import captured
-from fusion.rules import FittedRule, OperatingPoint, Rule, Tries
-from fusion.rules.decision_level import FittedOnDecisions
-from fusion.rules.sweep.own_units import Role, in_own_units, threshold_roles
+from fusion.metrics import captured
+from fusion.rules import (
+    FittedOnDecisions,
+    FittedRule,
+    OperatingPoint,
+    Role,
+    Rule,
+    Tries,
+    in_own_units,
+    threshold_roles,
+)
 from fusion.scores import MatcherInfo, Scores, tables_of
 from fusion.settings.provenance import provenance
 from fusion.settings.rule_records import one_attempt, rule_from_record, rule_record

@@ -14,9 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from fusion.errors import InputError, first_few
 from fusion.evaluation import Recommendation
 from fusion.files import PathLike, replacing
-from fusion.rules import OperatingPoint
-from fusion.rules.sweep.own_units import shown_thresholds
-from fusion.rules.sweep.quoting import exact
+from fusion.rules import OperatingPoint, exact, shown_thresholds
 from fusion.scores import LABEL_COLUMNS, ScoreSource, ScoreTable, as_table, read_unlabelled
 from fusion.settings.file_format import content_of, parse, recommendation_record
 from fusion.settings.provenance import differences

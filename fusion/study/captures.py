@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from fusion.datasets import Impression, Recording
-from fusion.datasets.base import Source
+from fusion.datasets import Impression, Recording, Source
 from fusion.ecg import Ecg, join_records
 from fusion.study.protocol import Protocol
 from fusion.study.seeding import draw, shuffled

@@ -8,9 +8,8 @@ from typing import Any, Self
 
 from fusion.datasets import EcgSource, ImageSource
 from fusion.errors import InputError, first_few, unknown_name
-from fusion.files import PathLike
 from fusion.matchers import Matcher, for_several_records
-from fusion.scores import ScoreTable, as_table
+from fusion.scores import ScoreSource
 from fusion.study import jobs
 from fusion.study.blocks import Block, cut_blocks, enrolling_only
 from fusion.study.captures import SubjectCaptures
@@ -48,13 +47,12 @@ class Cohort:
 
     def __init__(
         self,
-        scores: ScoreTable | PathLike,
+        scores: ScoreSource,
         *,
         ecg: EcgSource | None = None,
         fingerprints: ImageSource | None = None,
     ) -> None:
-        is_study_file = not isinstance(scores, ScoreTable) and str(scores).endswith(".json")
-        self._study = study_of(scores if is_study_file else as_table(scores))
+        self._study = study_of(scores)
         self._sources = {"ecg": ecg, "fingerprint": fingerprints}
         self.title: str = self._study["title"]
         self.subjects = list(self._study["subjects"])

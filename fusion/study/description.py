@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fusion.datasets import Impression, Recording
-from fusion.datasets.images import with_assumed_ppi
-from fusion.datasets.notes import notes_on
+from fusion.datasets import Impression, Recording, notes_on, with_assumed_ppi
 from fusion.matchers import Matcher
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
 from fusion.study.failures import likely_cause

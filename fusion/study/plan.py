@@ -7,11 +7,16 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from fusion.datasets import Dataset, Impression, Recording
-from fusion.datasets.base import copies_among
-from fusion.datasets.copies import signal_digests
-from fusion.datasets.notes import note_sentences, notes_on
-from fusion.datasets.pairing import real_owners
+from fusion.datasets import (
+    Dataset,
+    Impression,
+    Recording,
+    copies_among,
+    note_sentences,
+    notes_on,
+    real_owners,
+    signal_digests,
+)
 from fusion.errors import InputError, first_few
 from fusion.study.captures import (
     LeftOut,

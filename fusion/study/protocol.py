@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from fusion.datasets.names import session_key
+from fusion.datasets import session_key
 from fusion.errors import InputError, unknown_name
 
 ECG_PROTOCOLS = ("auto", "same_record", "across_records", "across_days", "across_sessions")

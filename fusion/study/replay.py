@@ -1,5 +1,6 @@
 """From the account of a study back to its captures and scores."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,20 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from fusion.datasets import (
+    EACH_FILE,
+    IN_MEMORY,
     Dataset,
     EcgSource,
     ImageSource,
     Recording,
+    UnclearNames,
     as_impressions,
     as_recordings,
+    is_public_name,
 )
-from fusion.datasets.in_memory import IN_MEMORY
-from fusion.datasets.labelling import EACH_FILE, UnclearNames
-from fusion.datasets.locating import is_public_name
 from fusion.errors import InputError, first_few
-from fusion.files import PathLike, data_folder
+from fusion.files import data_folder
 from fusion.matchers import Matcher
-from fusion.scores import ScoreTable, read_study_file
+from fusion.scores import ScoreSource, ScoreTable, as_table, read_study_file, shipped_studies
 from fusion.study.captures import Capture, Excerpt, Excerpts, SubjectCaptures
 from fusion.study.experiment import recorded_experiment
 from fusion.study.matchers import as_ecg_matchers, recorded_matcher
@@ -35,7 +37,7 @@ Study = Mapping[str, Any]
 
 
 def rescore(
-    study_file: PathLike | ScoreTable,
+    study_file: ScoreSource,
     *,
     ecg: EcgSource | None = None,
     fingerprints: ImageSource | None = None,
@@ -54,7 +56,7 @@ def rescore(
     Parameters
     ----------
     study_file
-        A ``.study.json`` file, or a table that carries its study.
+        A ``.study.json`` file, or scores that carry their study: a table, its file or its name.
     ecg, fingerprints
         Where the data is. By default, under the recorded names in the data folder. Pooled sets
         go in their recorded order. The lead, rate, units, ppi and pairing are the study's.
@@ -131,7 +133,7 @@ def rescore(
 
 
 def enrolled_captures(
-    study_file: PathLike | ScoreTable,
+    study_file: ScoreSource,
     *,
     ecg: EcgSource | None = None,
     fingerprints: ImageSource | None = None,
@@ -158,9 +160,8 @@ def enrolled_captures(
     >>> enrolled_captures(ScoreTable({"genuine": [True], "face": [0.9]}))
     {}
     """
-    if isinstance(study_file, ScoreTable) and "subjects" not in study_file.study:
+    if "subjects" not in (study := _record_in(study_file)):
         return {}
-    study = study_of(study_file)
     folders = {"ecg": ecg, "fingerprint": fingerprints}
     captures = {}
     with _reading(study_file):
@@ -190,24 +191,37 @@ def recorded_captures(study: Study, trait: str, source: Any) -> dict[str, Subjec
         }
 
 
-def study_of(source: PathLike | ScoreTable) -> Study:
-    study = source.study if isinstance(source, ScoreTable) else read_study_file(source)["study"]
+def study_of(source: ScoreSource) -> Study:
+    """The record of a study that can be scored again."""
+    study = _record_in(source)
     if "subjects" not in study and not _is_experiment(study):
         raise InputError(
-            f"{source} names no records or images, so its scores cannot be computed again. Use "
-            "the study file that fusion score wrote."
+            f"{_label(source)} names no records or images, so its scores cannot be computed "
+            "again. Use the study file that fusion score wrote."
         )
     return study
 
 
+def _record_in(source: ScoreSource) -> Study:
+    if isinstance(source, str | os.PathLike) and str(source) not in shipped_studies():
+        is_score_file = Path(source).suffix.lower() in (".csv", ".tsv", ".gz", ".parquet")
+        if not is_score_file:
+            return read_study_file(source)["study"]
+    return as_table(source).study
+
+
+def _label(source: ScoreSource) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else "This table"
+
+
 @contextmanager
-def _reading(source: PathLike | ScoreTable) -> Iterator[None]:
+def _reading(source: ScoreSource) -> Iterator[None]:
     try:
         yield
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{source} is not a whole study ({type(error).__name__}: {error}). Use the study "
-            "file as fusion score wrote it."
+            f"{_label(source)} is not a whole study ({type(error).__name__}: {error}). Use the "
+            "study file as fusion score wrote it."
         ) from None
 
 

@@ -14,12 +14,12 @@ from fusion.datasets import (
     ImageSource,
     as_impressions,
     as_recordings,
+    check_pairing,
     synthetic_cohort,
 )
-from fusion.datasets.pairing import check_pairing
 from fusion.errors import InputError
 from fusion.matchers import Matcher, create
-from fusion.scores.table import MatcherInfo, ScoreTable
+from fusion.scores import MatcherInfo, ScoreTable
 from fusion.study.description import describe
 from fusion.study.matchers import as_ecg_matchers, column_names
 from fusion.study.overview import who_takes_part

@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from fusion.datasets import Dataset
-from fusion.datasets.base import Source
-from fusion.datasets.names import session_key
+from fusion.datasets import Dataset, Source, session_key
 from fusion.errors import InputError, first_few
 from fusion.study.protocol import Protocol
 

@@ -2,7 +2,14 @@
 
 from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
 from fusion.tables.decisions import decision_summary, save_setting, write_decisions
-from fusion.tables.point_cells import cost_cells, error_cells, plain, point_row, spoof_cells
+from fusion.tables.point_cells import (
+    cost_cells,
+    error_cells,
+    plain,
+    point_row,
+    seconds_by_stage,
+    spoof_cells,
+)
 from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
 from fusion.tables.results import TABLES, ZERO_NOTE, eer_cells, eer_text, span
 from fusion.tables.summary import summary
@@ -30,6 +37,7 @@ __all__ = [
     "recommendation_table",
     "recommendation_text",
     "save_setting",
+    "seconds_by_stage",
     "span",
     "spoof_cells",
     "summary",

@@ -13,9 +13,9 @@ from pathlib import Path, PureWindowsPath
 
 from PIL import Image
 
-from fusion.datasets.downloads.catalogue import ImageSet
 from fusion.datasets.downloads.placing import in_the_way, refuse_to_replace
 from fusion.datasets.downloads.transfer import Damaged, Unobtainable, download, open_session
+from fusion.datasets.public_sets import ImageSet
 from fusion.errors import InputError
 from fusion.files import sha256_of
 

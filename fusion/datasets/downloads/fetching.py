@@ -11,12 +11,12 @@ import filelock
 
 from fusion.datasets.base import Dataset, Recording
 from fusion.datasets.downloads.archives import holds_images, saved_archive, stage_images
-from fusion.datasets.downloads.catalogue import ImageSet, ManualSet, RecordSet
 from fusion.datasets.downloads.placing import place
 from fusion.datasets.downloads.records import HASHES, RECORDS, holds_records, stage_records
 from fusion.datasets.downloads.transfer import Unobtainable
 from fusion.datasets.heartprint import is_heartprint
 from fusion.datasets.locating import in_any_case
+from fusion.datasets.public_sets import ImageSet, ManualSet, RecordSet
 from fusion.datasets.recordings import find_recordings, recording_files
 from fusion.errors import InputError
 

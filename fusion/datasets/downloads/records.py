@@ -6,9 +6,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from fusion.datasets.downloads.catalogue import RecordSet
 from fusion.datasets.downloads.placing import refuse_to_replace
 from fusion.datasets.downloads.transfer import Damaged, Unobtainable, download, open_session
+from fusion.datasets.public_sets import RecordSet
 from fusion.files import sha256_of
 
 HASHES = "SHA256SUMS.txt"

@@ -11,10 +11,10 @@ from fusion.errors import InputError, first_few
 from fusion.scores.formats import common
 from fusion.scores.formats.common import Options, ScoreFile, warn
 from fusion.scores.formats.layout import Layout
+from fusion.scores.formats.person_columns import people_in_columns
 from fusion.scores.labels import classes_of, is_class_word
 from fusion.scores.named_columns import PERSON_ROLES
 from fusion.scores.names import label_column, unguard
-from fusion.scores.person_map import people_in_columns
 from fusion.scores.table import SUBJECT_COLUMNS, attack_rows
 from fusion.textfiles import Columns, Sheet, header_key
 

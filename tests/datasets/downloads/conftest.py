@@ -15,7 +15,7 @@ import pytest
 from PIL import Image
 
 from fusion.datasets.downloads import transfer
-from fusion.datasets.downloads.catalogue import PUBLIC_SETS
+from fusion.datasets.public_sets import PUBLIC_SETS
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from fusion.datasets.downloads import archives
-from fusion.datasets.downloads.catalogue import PUBLIC_SETS
 from fusion.datasets.downloads.fetching import fetch_set
+from fusion.datasets.public_sets import PUBLIC_SETS
 from fusion.errors import InputError
 
 

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 from fusion.cli import main
 from fusion.datasets.downloads import placing
-from fusion.datasets.downloads.catalogue import PUBLIC_SETS
 from fusion.datasets.downloads.fetching import fetch_set
+from fusion.datasets.public_sets import PUBLIC_SETS
 from fusion.errors import InputError
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from fusion.datasets.downloads.catalogue import PUBLIC_SETS
 from fusion.datasets.downloads.fetching import fetch_set
+from fusion.datasets.public_sets import PUBLIC_SETS
 from fusion.errors import InputError
 
 
