@@ -1,103 +1,116 @@
-"""How often the 95% intervals cover the truth, on simulated subjects who differ from each other.
+"""Do the intervals, the verdicts and the recommendations hold on simulated populations?
 
-python benchmarks/coverage.py [--runs N]
+python -m benchmarks.interval_coverage [--runs N] [--workers N] [intervals|gains|limits ...]
 """
 
 import argparse
+import warnings
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.optimize import brentq
-from scipy.stats import norm
 
 import fusion
-from fusion.metrics.bootstrap import Interval
+from fusion.evaluation import Evaluation
+from tests.simulation import Population, rules
 
-PROBES = 6
-# Subjects, each matcher's EER, and the share of the scores' variance that is the subjects' own.
-SCENARIOS = [
-    (65, 0.05, 0.0),
-    (65, 0.05, 0.5),
-    (65, 0.05, 0.8),
-    (65, 0.01, 0.5),
-    (20, 0.10, 0.5),
-    (130, 0.05, 0.5),
+RESAMPLES = 400
+REAL = [
+    Population(),
+    Population(eer=0.05, share=0),
+    Population(eer=0.05, share=0.8),
+    Population(subjects=20, eer=0.1),
+    Population(subjects=200, eer=0.05),
+    Population(eer=0.05, scores="heavy"),
+    Population(eer=0.05, scores="integer"),
+    Population(subjects=63, eer=0.05, fingers=9),
 ]
-COLUMNS = ["single", "OR", "cascade", "single - OR", "a - b", "band", "by trial"]
+NO_GAIN = [
+    Population(second="useless"),
+    Population(second="useless", subjects=20, eer=0.05),
+    Population(second="useless", subjects=200, eer=0.05),
+    Population(second="useless", eer=0.05, share=0),
+    Population(second="useless", eer=0.05, scores="heavy"),
+    Population(second="useless", eer=0.05, scores="integer"),
+    Population(second="copy", eer=0.05),
+    Population(second="rescaled", eer=0.05),
+]
+LIMITS = [
+    (Population(), {"far": 0.01, "frr": 0.01}),
+    (Population(), {"far": 0.03, "frr": 0.05}),
+    (Population(), {"far": 0.01, "spoof": {"a": 0.1}}),
+    (Population(), {"far": 0.05, "frr": 0.1, "seconds": 2, "spoof": {"b": 0.3}}),
+    (Population(subjects=20, eer=0.05, scores="heavy"), {"far": 0.15, "frr": 0.25}),
+    (Population(subjects=130, eer=0.03, scores="integer"), {"far": 0.02, "frr": 0.03}),
+]
 
 
-def simulate(subjects: int, eer: float, share: float, seed: int) -> fusion.ScoreTable:
-    """Two independent matchers whose scores are unit normals, a gap apart."""
-    random = np.random.default_rng(seed)
-    reference, probe, _ = np.indices((subjects, subjects, PROBES)).reshape(3, -1)
-    genuine = reference == probe
-    columns = {}
-    for matcher in "ab":
-        goat, lamb, wolf = random.normal(size=(3, subjects))
-        likeness = random.normal(size=(subjects, subjects))
-        likeness = (likeness + likeness.T) / np.sqrt(2)
-        impostor = (lamb[reference] + wolf[probe]) / 2 + likeness[reference, probe] / np.sqrt(2)
-        own = np.where(genuine, goat[reference], impostor)
-        noise = random.normal(size=genuine.size)
-        gap = 2 * norm.isf(eer)
-        columns[matcher] = gap * genuine + np.sqrt(share) * own + np.sqrt(1 - share) * noise
-    return fusion.ScoreTable({"reference_subject": reference, "probe_subject": probe, **columns})
+def evaluated(population: Population, paired: bool, seed: int, resamples: int) -> Evaluation:
+    with warnings.catch_warnings(action="ignore"):
+        study = population.study(seed)
+        scores = fusion.all_pairings(study) if paired else study
+        return fusion.evaluate(scores, rules=rules(), resamples=resamples, seed=seed)
 
 
-def true_eers(eer: float) -> tuple[float, float]:
-    """The population's EER under OR, in closed form, and under a cascade, on a fine grid."""
-    gap = 2 * norm.isf(eer)
-    threshold = brentq(lambda t: 1 - norm.cdf(t) ** 2 - norm.cdf(t - gap) ** 2, -10, 10)
-    grid = np.linspace(-1, gap + 1, 150)
-    low, high, last = np.meshgrid(grid, grid, grid, sparse=True)
+def covered(population: Population, paired: bool, seed: int, truths: list[float]) -> list[float]:
+    result = evaluated(population, paired, seed, RESAMPLES)
+    a, _, both, either, cascade, _ = systems = result.systems
+    truth = dict(zip(systems, truths, strict=True))
+    checks = [(system.interval, truth[system]) for system in (a, both, either, cascade)]
+    checks.append((result.difference(a, cascade).interval, truth[a] - truth[cascade]))
+    tested = result._validation.held_out(cascade.rule)
+    if population.second in ("independent", "useless"):
+        rates = [population.rates(cascade.rule, setting) for setting in tested.tuned.settings]
+        for name in ("far", "frr"):
+            mean = np.mean([each[name] for each in rates])
+            checks.append((getattr(cascade.held_out, f"{name}_interval"), mean))
+    # The truth comes from a grid, which is good to a small fraction of itself.
+    hits = [low - 2e-5 <= value <= high + 2e-5 for (low, high), value in checks]
+    return [*hits, *[np.nan] * (7 - len(hits)), result.gain.real]
 
-    def accepted(mean: float) -> np.ndarray:
-        passed_on = np.maximum(norm.sf(low - mean) - norm.sf(high - mean), 0)
-        return (norm.sf(high - mean) + passed_on * norm.sf(last - mean)).ravel()
 
-    cascade = fusion.Curve(np.c_[accepted(0), 1 - accepted(gap)].clip(0, 1)).eer
-    return norm.cdf(threshold - gap) ** 2, cascade
+def holds(population: Population, paired: bool, seed: int, limits: dict) -> list[float]:
+    result = evaluated(population, paired, seed, 0)
+    flat = {name: limit for name, limit in limits.items() if name != "spoof"}
+    flat |= {f"spoof {trait}": limit for trait, limit in limits.get("spoof", {}).items()}
 
+    def is_within(point: fusion.rules.OperatingPoint) -> bool:
+        rates = population.rates(point.rule, point.thresholds)
+        return all(rates[name] <= limit for name, limit in flat.items())
 
-def by_trial(scores: fusion.ScoreTable, seed: int) -> Interval:
-    """The usual percentile bootstrap, which takes trials as independent."""
-    random = np.random.default_rng(seed)
-    genuine, impostor = scores.genuine("a"), scores.impostor("a")
-    eers = [
-        fusion.eer(
-            genuine=random.choice(genuine, genuine.size),
-            impostor=random.choice(impostor, min(impostor.size, 25_000)),
-        )
-        for _ in range(200)
+    found = result.recommend(**limits)
+    fastest = result.fastest(**limits) if limits.keys() == {"far", "frr"} else None
+    return [
+        found.supported,
+        is_within(found.point) if found.supported else np.nan,
+        is_within(fastest) if fastest else np.nan,
     ]
-    return Interval(*np.quantile(eers, [0.025, 0.975]))
 
 
-def covered(scenario: tuple, truths: tuple[float, float], seed: int) -> list[bool]:
-    eer, (either, cascade) = scenario[1], truths
-    scores = simulate(*scenario, seed)
-    rules = [fusion.Single("a"), fusion.Single("b"), fusion.Or("a", "b"), fusion.Cascade("a", "b")]
-    result = fusion.evaluate(scores, rules=rules, folds=0, resamples=400, seed=seed)
-    band = result["a"].resampled.band(np.array([0.01]))
-    checks = [
-        (result["a"].interval, eer),
-        (result[rules[2]].interval, either),
-        (result[rules[3]].interval, cascade),
-        (result.difference("a", rules[2]).interval, eer - either),
-        (result.difference("a", "b").interval, 0),
-        (Interval(band.low[0], band.high[0]), norm.cdf(norm.isf(0.01) - 2 * norm.isf(eer))),
-        (by_trial(scores, seed), eer),
-    ]
-    return [low <= truth <= high for (low, high), truth in checks]
+def print_table(headings: Sequence[str], measure: Callable, cases: list, options) -> None:
+    print("\n| population | pairings |", " | ".join(headings), "|")
+    for population, more in cases:
+        for paired in (False, True):
+            runs = Parallel(options.workers)(
+                delayed(measure)(population, paired, seed, more) for seed in range(options.runs)
+            )
+            with warnings.catch_warnings(action="ignore"):
+                rates = np.nanmean(np.array(runs, dtype=float), axis=0)
+            name = f"{population}{f', {more}' if isinstance(more, dict) else ''}"
+            cells = ("" if np.isnan(rate) else f"{rate:.1%}" for rate in rates)
+            print(f"| {name} | {'all' if paired else 'one'} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["intervals", "gains", "limits"])
     parser.add_argument("--runs", type=int, default=200)
-    runs = parser.parse_args().runs
-    print("| subjects | EER | subject share |", " | ".join(COLUMNS), "|")
-    for scenario in SCENARIOS:
-        truths = true_eers(scenario[1])
-        hits = Parallel(n_jobs=-1)(delayed(covered)(scenario, truths, run) for run in range(runs))
-        rates = " | ".join(f"{rate:.1%}" for rate in np.mean(hits, axis=0))
-        print("| {} | {:.0%} | {} |".format(*scenario), rates, "|", flush=True)
+    parser.add_argument("--workers", type=int, default=-1)
+    options = parser.parse_args()
+    headings = ["single", "AND", "OR", "cascade", "difference", "held-out FAR", "held-out FRR"]
+    for part, populations in {"intervals": REAL, "gains": NO_GAIN}.items():
+        if part in options.parts:
+            cases = [(each, [each.hull_eer(rule) for rule in rules()]) for each in populations]
+            print_table([*headings, "gain called real"], covered, cases, options)
+    if "limits" in options.parts:
+        print_table(["supported", "limits hold", "fastest holds"], holds, LIMITS, options)

@@ -29,6 +29,15 @@ class Population:
     second: str = "independent"
     fingers: int = 1
 
+    def __str__(self):
+        usual = Population(self.subjects, self.eer)
+        odd = [
+            f"{k} {getattr(self, k)}"
+            for k in ("share", "scores", "second", "fingers")
+            if getattr(self, k) != getattr(usual, k)
+        ]
+        return ", ".join([f"{self.subjects} subjects", f"EER {self.eer:.0%}", *odd])
+
     def gap(self, matcher):
         if matcher == "b" and self.second == "useless":
             return 0.0
@@ -57,7 +66,9 @@ class Population:
                 knots = np.linspace(-6.5, 6.5, 521)
                 noise = np.interp(noise, knots, stdtrit(TAIL_DEGREES, ndtr(knots)))
             scores = self.gap(matcher) * genuine + noise
-            columns[matcher] = np.floor(scores / INTEGER_STEP) if self.scores == "integer" else scores
+            columns[matcher] = (
+                np.floor(scores / INTEGER_STEP) if self.scores == "integer" else scores
+            )
         if self.second in ("copy", "rescaled"):
             columns["b"] = columns["a"] if self.second == "copy" else 7 * columns["a"] + 3
         people = {str(subject): str(owner) for subject, owner in enumerate(person)}
@@ -98,7 +109,9 @@ class Population:
     def rates(self, rule, thresholds):
         """The true FAR, FRR, mean time and spoof rates of a setting, named as its limits are."""
         accepted, second = self.outcome(rule, thresholds, "ab")
-        captured = np.multiply(rule.switched_on(thresholds), [{"a": 1, "b": 4}[m] for m in rule.matchers])
+        captured = np.multiply(
+            rule.switched_on(thresholds), [{"a": 1, "b": 4}[m] for m in rule.matchers]
+        )
         return {
             "far": self.outcome(rule, thresholds, "")[0],
             "frr": 1 - accepted,
@@ -114,7 +127,9 @@ class Population:
             grid = np.linspace(-2, self.gap("a") + 2, steps)
             if self.scores == "integer":
                 grid = np.arange(-12, 24)
-            mesh = np.meshgrid(*[np.r_[-np.inf, grid, np.inf]] * len(rule.threshold_names), sparse=True)
+            mesh = np.meshgrid(
+                *[np.r_[-np.inf, grid, np.inf]] * len(rule.threshold_names), sparse=True
+            )
             thresholds = dict(zip(rule.threshold_names, mesh, strict=True))
             far, accepted = (self.outcome(rule, thresholds, each)[0].ravel() for each in ("", "ab"))
             self._eers[key] = fusion.Curve(np.c_[far, 1 - accepted].clip(0, 1)).eer
@@ -127,5 +142,10 @@ class Population:
 
 def rules():
     pair = ("a", "b")
-    fused = [fusion.And(*pair), fusion.Or(*pair), fusion.Cascade(*pair), fusion.Cascade(*pair[::-1])]
+    fused = [
+        fusion.And(*pair),
+        fusion.Or(*pair),
+        fusion.Cascade(*pair),
+        fusion.Cascade(*pair[::-1]),
+    ]
     return [*map(fusion.Single, pair), *fused]

@@ -135,7 +135,7 @@ def evaluate(
     advice = result.recommend(**limits) if limits else None
     fastest = None
     if {"far", "frr"} <= limits.keys() and "seconds" not in limits:
-        fastest = fastest_within(result, **{"spoof": None, **limits})
+        fastest = fastest_within(result, **limits)
     if folder:
         tables = {name: result.table(name) for name in TABLES}
         tables |= {"recommendation": recommendation_table(advice)} if advice else {}

@@ -7,6 +7,7 @@ trials that gives exactly the Clopper-Pearson limit.
 """
 
 from collections.abc import Mapping, Sequence
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from fusion.evaluation.roles import Role, Roles
 from fusion.evaluation.splits import TestSet
-from fusion.metrics.bootstrap import TAIL, ErrorUnits
+from fusion.metrics.bootstrap import TAIL, ErrorUnits, student_quantile
 from fusion.metrics.errors import Floats
 from fusion.rules import (
     GENUINE,
@@ -24,10 +25,12 @@ from fusion.rules import (
     Rule,
     Thresholds,
     Trials,
+    Tries,
+    attack_sizes,
     combined,
     trials_of,
 )
-from fusion.scores import Scores, ScoreTable, count_people, tables_of
+from fusion.scores import DerivedTable, Scores, ScoreTable, count_people, tables_of
 
 SMALLEST_SHAPE = 0.1
 
@@ -44,8 +47,11 @@ class Draws(NamedTuple):
 
     def pooled(self) -> tuple[Floats, Floats]:
         """The rates of all the settings' trials together."""
-        shares = (self.sizes / self.sizes.sum())[:, None]
-        seen, cautious = ((rates * shares).sum(axis=0).clip(0, 1) for rates in self[:2])
+        sizes = self.sizes[:, None] / self.sizes.max()
+        seen, cautious = (
+            ((rates * sizes).sum(axis=0) / sizes.cumsum()[-1]).clip(0, 1)
+            for rates in (self.seen, self.cautious)
+        )
         return seen, cautious
 
 
@@ -68,7 +74,8 @@ class Bootstrap:
             self._unseen[table] = np.c_[[0, 0], random.permuted([quantiles, quantiles], axis=1)]
 
     def units(self, rule: Rule, scores: Scores) -> ErrorUnits:
-        key = type(rule).error_units, getattr(rule, "n", 1), frozenset(rule.matchers)
+        own = frozenset(matcher for matcher in rule.matchers if matcher in scores.info)
+        key = scores, own, isinstance(rule, Tries) and rule.n > 1
         if key not in self._units:
             self._units[key] = rule.error_units(scores)
         return self._units[key]
@@ -80,41 +87,50 @@ class Bootstrap:
         group: Group,
         settings: Sequence[Thresholds],
         test_sets: Mapping[ScoreTable, Sequence[TestSet]] | None = None,
+        spared: ScoreTable | None = None,
     ) -> Draws:
-        """Each setting's error rate on the group's trials, or on its own test set of them."""
+        """Each setting's error rate on the group's trials, or on its own test set of them.
+
+        The table ``spared`` gets no unseen errors.
+        """
         tables = [
-            _Cases(self, trials, test_sets and test_sets[trials.table], len(settings))
+            _Cases(self, trials, test_sets[trials.table] if test_sets else None, len(settings))
             for trials in trials_of(scores, group, rule.matchers)
         ]
         sizes = np.prod([cases.sizes for cases in tables], axis=0)
+        sampled = scores.origins if isinstance(scores, DerivedTable) else ()
+        unseen = [
+            self._unseen_share(rule, source, group) * (source is not spared)
+            for source in [origin.table for origin in sampled] or tables_of(scores, rule.matchers)
+        ]
         if len(tables) == 1:
-            seen = tables[0].shares(_wrong_rows(rule, tables[0], group, settings))
-            unseen = self._unseen_share(tables[0].trials, group, self.units(rule, scores))
-            return Draws(seen, seen + unseen * (1 - seen), sizes)
+            wrong, impacts = _decide(rule, tables[0], group, settings, len(unseen) > 1)
+            seen = tables[0].shares(wrong)
+            added = (
+                u * (hit[:, None] - seen).clip(0) for u, hit in zip(unseen, impacts, strict=True)
+            )
+            return Draws(seen, sum(added, seen), sizes)
 
         assert isinstance(rule, CountedRule)
         values = [np.array([each[name] for each in settings]) for name in rule.threshold_names]
         passing = []
-        for cases in tables:
+        for cases, share in zip(tables, unseen, strict=True):
             columns = rule.columns_in(cases.trials.table)
-            own = frozenset(rule.matchers[at] for at in columns)
-            if (own,) not in self._units:
-                self._units[own,] = ErrorUnits.of(scores, sorted(own))
-            unseen = self._unseen_share(cases.trials, group, self._units[own,])
-            passing.append((list(columns), _Passing(cases, list(columns.values()), group, unseen)))
-        counts = [passing, [(columns, _Cautious(shares)) for columns, shares in passing]]
+            passing.append((list(columns), _Passing(cases, list(columns.values()), group, share)))
+        counts: list[Any] = [passing, [(at, _Cautious(shares)) for at, shares in passing]]
         accepted = [rule.count_accepted(combined(each), values) for each in counts]
         seen, cautious = (1 - each if group == GENUINE else each for each in accepted)
         return Draws(seen.clip(0, 1), cautious.clip(0, 1), sizes)
 
-    def _unseen_share(self, trials: Trials, group: Group, units: ErrorUnits) -> Floats:
-        """The share of the trials that one more cluster of errors would take."""
+    def _unseen_share(self, rule: Rule, table: ScoreTable, group: Group) -> Floats:
+        """The share of one table's trials that one more cluster of errors would take."""
         if not self.resamples:
             return np.zeros(1)
+        units = self.units(rule, table)
         chances = units.impostor if group == IMPOSTOR else units.genuine
-        source = self._roles.all_of(trials.table)[0].source
-        quantiles = self._unseen[source][int(group == GENUINE)]
-        return 1 - (1 - quantiles) ** (1 / min(chances, np.count_nonzero(trials.rows)))
+        if group.attack:
+            chances = min(chances, attack_sizes(table).get(group.attack, chances))
+        return 1 - (1 - self._unseen[table][int(group == GENUINE)]) ** (1 / chances)
 
     def reweighting(self, trials: Trials, found: Sequence[TestSet], totals: Floats) -> Floats:
         """For each set of rows, its share of the trials in each resample over that observed.
@@ -152,9 +168,7 @@ def _shape(people: int) -> float:
     """
     if people < 2:
         return 1.0
-    from scipy.special import ndtri, stdtrit
-
-    narrowing = float(ndtri(TAIL) / stdtrit(people - 1, TAIL)) ** 2
+    narrowing = (NormalDist().inv_cdf(TAIL) / student_quantile(TAIL, people - 1)) ** 2
     return round(max(SMALLEST_SHAPE, ((people - 1) * narrowing - 1) / people), 6)
 
 
@@ -183,18 +197,31 @@ def _totals(sets: Sequence[TestSet]) -> Floats:
     return np.array([rows.size if w is None else w.sum() for rows, w in sets], dtype=float)
 
 
-def _wrong_rows(
-    rule: Rule, cases: _Cases, group: Group, settings: Sequence[Thresholds]
-) -> list[NDArray[np.bool_]]:
+def _decide(
+    rule: Rule, cases: _Cases, group: Group, settings: Sequence[Thresholds], sampled: bool
+) -> tuple[list[NDArray[np.bool_]], Floats]:
+    """Each setting's errors on its test set, and the error rate of an unseen cluster.
+
+    That rate is 1, unless the trials are a sample of pairings. A cluster in one of their tables
+    then does as badly as that table's worst trial does, over its partners.
+    """
+    table, rows = cases.trials
+    origins = table.origins if sampled and isinstance(table, DerivedTable) else ()
+    partners = [np.bincount(origin.rows[rows]) for origin in origins]
     wrong: list[Any] = [None] * len(settings)
+    impacts = np.ones((max(1, len(origins)), len(settings)))
     alike: dict[tuple[float, ...], list[int]] = {}
     for position, setting in enumerate(settings):
         alike.setdefault(tuple(setting.values()), []).append(position)
     for positions in alike.values():
-        accepted = rule.decide(cases.trials.table, settings[positions[0]])
+        errors = rule.decide(table, settings[positions[0]]) ^ (group == GENUINE)
         for position in positions:
-            wrong[position] = accepted.take(cases.tests[position].rows) ^ (group == GENUINE)
-    return wrong
+            wrong[position] = errors.take(cases.tests[position].rows)
+        if origins and (found := np.flatnonzero(errors & rows)).size:
+            for at, origin in enumerate(origins):
+                worst = np.bincount(origin.rows[found], minlength=partners[at].size)
+                impacts[at, positions] = (worst / partners[at].clip(1)).max()
+    return wrong, impacts
 
 
 class _Passing:

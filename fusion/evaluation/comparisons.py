@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fusion.evaluation.held_out import half_total_error, optimism
 from fusion.evaluation.intervals import Uncertain
 from fusion.evaluation.system import System
 from fusion.evaluation.validation import Validation
@@ -75,11 +74,8 @@ class Gain(NamedTuple):
 
 
 def difference(first: System, second: System, *, picking: float = 0) -> Difference:
-    """``picking`` is the optimism of having picked ``second`` as the best of several."""
     assert first.resampled and second.resampled
-    ours, theirs = first.resampled.eers, second.resampled.eers
-    theirs = theirs._replace(optimism=max(theirs.optimism, picking))
-    found = ours.minus(theirs, likeness=first.resampled.likeness(second.resampled))
+    found = first.resampled.minus(second.resampled, picking=picking)
     return Difference(first.eer - second.eer, _clamped(found, first, second))
 
 
@@ -88,7 +84,8 @@ def gain_in_eer(
 ) -> Gain:
     interval = None
     if system.resampled:
-        picking = eer_optimism(rivals, validation)
+        distinct = {rival.resampled: rival.rule for rival in reversed(rivals)}
+        picking = max(0, validation.optimism([*distinct.values()]) - system.resampled.optimism)
         interval = difference(baseline, system, picking=picking).interval
     return Gain(system, baseline, "eer", baseline.eer - system.eer, interval)
 
@@ -103,12 +100,6 @@ def gain_in_adcf(
     )
     interval = _clamped(worse.minus(better), baseline, system) if system.resampled else None
     return Gain(system, baseline, "adcf", worse.observed - better.observed, interval)
-
-
-def eer_optimism(systems: Sequence[System], validation: Validation) -> float:
-    distinct = {system.resampled: system for system in reversed(systems)}.values()
-    tested = [each for s in distinct if (each := validation.cross_validated(s.rule))]
-    return optimism(tested, half_total_error)
 
 
 def _uncertain_adcf(
@@ -126,12 +117,8 @@ def _uncertain_adcf(
 
         return objective(rate)
 
-    tested = [
-        each
-        for rival in rivals
-        if system.resampled and (each := validation.cross_validated(rival.rule, objective))
-    ]
-    return Uncertain(cost, draws(0), draws(1), optimism(tested, objective))
+    rules = [rival.rule for rival in rivals if system.resampled]
+    return Uncertain(cost, draws(0), draws(1), validation.optimism(rules, objective, objective))
 
 
 def _clamped(found: Interval, first: System, second: System) -> Interval:

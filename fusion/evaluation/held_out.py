@@ -111,8 +111,6 @@ def optimism(candidates: Sequence[CrossValidation], measure: Objective) -> float
 
     Of several rules, each training set picks its best, so that the picking is paid for too.
     """
-    if not candidates:
-        return 0.0
     trained = np.array([measure(each.tuned.rates) for each in candidates])
     picked = np.argmin([each.tuned.costs for each in candidates], axis=0)
     splits = np.arange(picked.size)

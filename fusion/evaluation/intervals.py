@@ -1,5 +1,6 @@
 """Intervals on a hull EER, on the difference of two, and along a DET curve."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from fusion.scores import ScoreTable, tables_of
 # Values of log(FRR / FAR) at which the hull's vertices are resampled.
 NEAR_EER = np.linspace(-4, 4, 21)
 WHOLE_CURVE = np.linspace(-14, 14, 85)
+NEAR_CHANCE = 0.48
 
 
 class Uncertain(NamedTuple):
@@ -32,7 +34,7 @@ class Uncertain(NamedTuple):
     observed: float
     seen: Floats
     cautious: Floats
-    optimism: float
+    optimism: float | Floats
 
     @property
     def interval(self) -> Interval:
@@ -43,7 +45,7 @@ class Uncertain(NamedTuple):
 
         def allowance(worse: Uncertain, better: Uncertain) -> Floats:
             unseen = (1 - likeness) * (worse.cautious - worse.seen)
-            return unseen + max(0.0, worse.optimism - likeness * better.optimism)
+            return unseen + np.maximum(0, worse.optimism - likeness * better.optimism)
 
         seen = self.seen - other.seen
         return limits(
@@ -54,35 +56,81 @@ class Uncertain(NamedTuple):
 
 
 class Resampled:
-    """One system's hull in every resample, rebuilt from the settings at its vertices."""
+    """One system's hull in every resample, rebuilt from the settings at its vertices.
 
-    def __init__(self, curve: SweptCurve, bootstrap: Bootstrap, optimism: float) -> None:
-        self._curve, self._bootstrap, self._optimism = curve, bootstrap, optimism
+    Parameters
+    ----------
+    optimism
+        As cross-validation measured it.
+    special_cases
+        Gives the same for the simpler rules that this one can imitate.
+    """
 
-    @cached_property
-    def eers(self) -> Uncertain:
-        seen, cautious = (hull_eers(*rates) for rates in self._rates(NEAR_EER))
-        # Choosing among the vertices flatters each resample, as it had flattered the sample.
-        among_vertices = 2 * (self._curve.eer - float(seen.mean()))
-        return Uncertain(self._curve.eer, seen, cautious, max(0, among_vertices, self._optimism))
+    def __init__(
+        self,
+        curve: SweptCurve,
+        bootstrap: Bootstrap,
+        optimism: float,
+        special_cases: Callable[[], list["Resampled"]],
+    ) -> None:
+        self._curve, self._bootstrap = curve, bootstrap
+        self.optimism, self._special_cases = optimism, special_cases
+        self._known: dict[ScoreTable | None, Uncertain] = {}
+
+    def _own_eers(self, spared: ScoreTable | None) -> Uncertain:
+        if spared not in self._known:
+            seen, cautious = (hull_eers(*rates) for rates in self._rates(NEAR_EER, spared))
+            # Choosing among the vertices flatters each resample, as it had flattered the sample.
+            optimism = max(2 * (self._curve.eer - float(seen.mean())), self.optimism)
+            self._known[spared] = Uncertain(self._curve.eer, seen, cautious, optimism)
+        return self._known[spared]
+
+    def eers(self, spared: ScoreTable | None = None) -> Uncertain:
+        """In no population is a rule worse than one that it can imitate."""
+        best = self._own_eers(spared)
+        for other in (each.eers(spared) for each in self._special_cases()):
+            lower = other.cautious + other.optimism < best.cautious + best.optimism
+            best = best._replace(
+                seen=np.minimum(best.seen, other.seen),
+                cautious=np.where(lower, other.cautious, best.cautious),
+                optimism=np.where(lower, other.optimism, best.optimism),
+            )
+        return best
 
     @property
     def eer(self) -> Interval:
-        low, high = self.eers.interval
-        return Interval(low, min(high, 0.5))
+        low, high = self.eers().interval
+        # A hull never passes 50%, so its resamples crowd just below that for a useless matcher.
+        return Interval(low, 0.5 if high > NEAR_CHANCE else high)
 
-    def minus(self, other: "Resampled") -> Interval:
-        """The paired difference in EER. Both must come from the same resamples."""
-        return self.eers.minus(other.eers, likeness=self.likeness(other))
+    def minus(self, other: "Resampled", *, picking: float = 0) -> Interval:
+        """The paired difference in EER. Both must come from the same resamples.
+
+        ``picking`` is the further optimism of having picked ``other`` as the best of several.
+        """
+        ours, theirs = self.eers(self._shared_with(other)), other.eers(other._shared_with(self))
+        theirs = theirs._replace(optimism=theirs.optimism + picking)
+        return ours.minus(theirs, likeness=self._likeness(other))
+
+    def _shared_with(self, single: "Resampled") -> ScoreTable | None:
+        """The table of a single matcher that is one of this fusion's independent traits.
+
+        An unseen error there would cost the single matcher at least as much as the fusion.
+        """
+        table, matchers = single._only_table, self._curve.rule.matchers
+        if table is None or len(single._curve.rule.matchers) > 1 or table is self._only_table:
+            return None
+        shared = tuple(matcher for matcher in matchers if matcher in table.info)
+        return table if shared == single._curve.rule.matchers and len(matchers) > 1 else None
 
     def band(self, far: Floats) -> Band:
         seen, cautious = self._hulls
         low = np.quantile([np.interp(far, *hull) for hull in seen], TAIL, axis=0)
-        optimism = self.eers.optimism
+        optimism = self._own_eers(None).optimism
         shifted = [np.interp(far, *hull) + optimism for hull in cautious]
         return Band(far, low, np.quantile(shifted, 1 - TAIL, axis=0).clip(max=1))
 
-    def likeness(self, other: "Resampled") -> float:
+    def _likeness(self, other: "Resampled") -> float:
         """How far two systems fail on the same trials, so that an unseen error would hit both."""
         if self is other:
             return 1.0
@@ -115,7 +163,9 @@ class Resampled:
             for far, frr in self._rates(WHOLE_CURVE)
         ]
 
-    def _rates(self, balances: Floats) -> list[tuple[Floats, Floats]]:
+    def _rates(
+        self, balances: Floats, spared: ScoreTable | None = None
+    ) -> list[tuple[Floats, Floats]]:
         """The FAR and FRR of some vertices in each resample: as seen, and then cautious."""
         curve, settings = self._curve, self._settings(balances)
         if not settings:
@@ -123,7 +173,7 @@ class Resampled:
                 (np.zeros((1, self._bootstrap.resamples)), np.ones((1, self._bootstrap.resamples)))
             ] * 2
         far, frr = (
-            self._bootstrap.error_rates(curve.rule, curve.scores, group, settings)
+            self._bootstrap.error_rates(curve.rule, curve.scores, group, settings, spared=spared)
             for group in (IMPOSTOR, GENUINE)
         )
         return [(far[kind][:, 1:].clip(0, 1), frr[kind][:, 1:].clip(0, 1)) for kind in (0, 1)]

@@ -2,21 +2,18 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 
 from fusion.errors import InputError
-from fusion.evaluation.held_out import half_total_error, optimism
-from fusion.evaluation.intervals import Resampled
+from fusion.evaluation.assessing import Assessor
 from fusion.evaluation.pairings import repairings
 from fusion.evaluation.result import Evaluation
 from fusion.evaluation.system import System
 from fusion.evaluation.systems import default_rules, rules_of_kind
 from fusion.evaluation.validation import Validation
-from fusion.metrics.errors import Floats
 from fusion.rules import Costs, FittedRule, Rule, Single, Tries, Vote
 from fusion.scores import (
     AllPairings,
@@ -112,36 +109,15 @@ def evaluate(
     if costs:
         costs.objective(counted)
 
-    def assess(rule: Rule, twin: System | None) -> System:
-        fitted = rule if others is None else rule.fit(others)
-        curve = fitted.sweep(counted, steps=steps)
-        if twin:
-            return replace(twin, curve=curve)
-        held = resampled = None
-        try:
-            held = validation.held_out(curve.rule)
-        except InputError as error:
-            notes.append(f"No held-out figure: {error}")
-        if validation.bootstrap.resamples:
-            tested = filter(None, [validation.cross_validated(curve.rule)])
-            resampled = Resampled(
-                curve, validation.bootstrap, optimism([*tested], half_total_error)
-            )
-        units = validation.bootstrap.units(curve.rule, counted)
-        spread = cache(partial(_eers_when_repaired, fitted, repaired, steps))
-        return System(curve, held and held.held_out, resampled, units, costs or Costs(), spread)
-
+    assessor = Assessor(validation, others, steps, costs or Costs(), repaired, notes)
     systems: dict[Rule, System] = {}
-    by_errors: dict[Hashable, System] = {}
     for rule in _with_progress(chosen) if progress else chosen:
         try:
-            systems[rule] = assess(rule, by_errors.get(_errors_key(rule)))
+            systems[rule] = assessor.assess(rule)
         except InputError as error:
             if not chosen[rule] or not isinstance(rule, FittedRule):
                 raise
             notes.append(f"Left out: {error}")
-        else:
-            by_errors[_errors_key(rule)] = systems[rule]
     _number_equal_labels(systems.values())
     return Evaluation(given, list(systems.values()), notes, options, systems, validation)
 
@@ -195,13 +171,6 @@ def _number_equal_labels(systems: Iterable[System]) -> None:
         seen[system.label] += 1
         if (count := seen[system.label]) > 1:
             system.curve.label += f" ({count})"
-
-
-def _errors_key(rule: Rule) -> Hashable:
-    """Equal for rules that differ only in capture order, and so make the same errors."""
-    if isinstance(rule, Vote):
-        return rule.k, frozenset(rule.matchers), frozenset(rule.fixed.items())
-    return rule
 
 
 def _choose_rules(
@@ -267,12 +236,3 @@ def _repaired(
     if counted is given:
         tables()
     return tables
-
-
-def _eers_when_repaired(
-    rule: Rule, repaired: Callable[[], list[ScoreTable]], steps: int | None
-) -> Floats | None:
-    tables = repaired()
-    if not tables or len({tables[0].info[matcher].trait for matcher in rule.matchers}) == 1:
-        return None
-    return np.array([rule.sweep(table, steps=steps).eer for table in tables])

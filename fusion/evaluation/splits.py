@@ -43,6 +43,8 @@ class Splits(ABC):
 
     count: int
     training: Scores
+    training_share = 1.0
+    """The share of the people that a training set holds."""
 
     @abstractmethod
     def training_mask(self, table: ScoreTable, rows: Rows) -> NDArray[np.uint8]:
@@ -93,7 +95,7 @@ class Folds(Splits):
             SPLITS_TIMES_TRIALS / max(map(len, tables)),
         )
         repeats = max(1, round(wanted / len(pairs)))
-        self.count = repeats * len(pairs)
+        self.count, self.training_share = repeats * len(pairs), 1 - 2 / self._folds
         random = np.random.default_rng(seed)
         self._fold, self._held = {}, {}
         for table, size in people.items():

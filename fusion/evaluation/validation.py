@@ -1,10 +1,11 @@
 """The folds and resamples that all the systems of one evaluation share."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from fusion.errors import InputError
 from fusion.evaluation.bootstrap import Bootstrap
-from fusion.evaluation.held_out import CrossValidation, balanced_error
+from fusion.evaluation.held_out import CrossValidation, balanced_error, half_total_error, optimism
 from fusion.evaluation.margins import EffectiveSizes
 from fusion.evaluation.roles import Roles
 from fusion.evaluation.splits import Folds, WholeTable
@@ -16,7 +17,8 @@ DEFAULT_FOLDS = 5
 
 
 class Validation:
-    """
+    """Tunes and tests rules on one set of scores.
+
     Attributes
     ----------
     whole
@@ -54,16 +56,23 @@ class Validation:
     def effective_sizes(self) -> EffectiveSizes:
         return EffectiveSizes(self.whole.splits.training, self._roles)
 
-    def cross_validated(
-        self, rule: Rule, objective: Objective = balanced_error
-    ) -> CrossValidation | None:
-        """The rule, tuned and tested on the folds."""
-        return self._run(self._folds, rule, objective, None)
+    def optimism(
+        self,
+        rules: Sequence[Rule],
+        objective: Objective = balanced_error,
+        measure: Objective = half_total_error,
+    ) -> float:
+        """How far tuning these rules, and picking the best, flatters a figure on all the trials."""
+        tested = [each for r in rules if (each := self._run(self._folds, r, objective, None))]
+        if not tested or not self._folds:
+            return 0.0
+        # The optimism of a tuned threshold falls as the sample size to the power 2/3.
+        return optimism(tested, measure) * self._folds.splits.training_share ** (2 / 3)
 
     def held_out(
         self, rule: Rule, objective: Objective = balanced_error, margins: Margins | None = None
     ) -> CrossValidation | None:
-        """The same, but tuned on the development scores if there are any."""
+        """The rule, tuned on the development scores if there are any, or else on the folds."""
         folds = self._folds if self._reports_folds else None
         return self._run(self.whole if self._has_development else folds, rule, objective, margins)
 

@@ -1,6 +1,7 @@
 """Confidence limits on error rates, for trials that cluster within people."""
 
 from collections.abc import Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class ErrorUnits(NamedTuple):
         tables = (
             [origin.table for origin in scores.origins]
             if isinstance(scores, DerivedTable)
-            else tables_of(scores, matchers)
+            else tables_of(scores)
         )
         each = [
             _units(table, own, overlapping)
@@ -58,6 +59,24 @@ class ErrorUnits(NamedTuple):
 def unseen_limit(units: float) -> float:
     """The upper limit on a rate of which no error was seen."""
     return 1 - TAIL ** (1 / units)
+
+
+def student_quantile(share: float, freedom: float) -> float:
+    """A quantile of Student's t, by Abramowitz and Stegun's series 26.7.5.
+
+    Importing SciPy for it would add a twentieth to the time of a small evaluation.
+
+    >>> round(student_quantile(0.975, 6), 3)
+    2.447
+    """
+    z = NormalDist().inv_cdf(share)
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return z + sum(term / freedom**power for power, term in enumerate(terms, start=1))
 
 
 def worst_trials(scores: Floats, *, genuine: bool, share: float = 0) -> NDArray[np.bool_]:

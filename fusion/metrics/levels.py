@@ -36,6 +36,10 @@ class Levels:
 
     def accepted(self, scores: NDArray[np.float64]) -> NDArray[np.int64]:
         """How many of the scores each threshold accepts."""
+        if self._finite.size > BINS // 4:  # most bins are shared, so sorting is quicker
+            ordered = np.sort(scores)
+            captured = ordered.searchsorted(np.nan)
+            return np.r_[scores.size, captured - ordered.searchsorted(self._finite), 0]
         counts = np.zeros(self._finite.size + 2, dtype=np.int64)
         block = max(BLOCK, counts.size)
         for start in range(0, scores.size, block):

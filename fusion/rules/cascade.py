@@ -11,7 +11,7 @@ from fusion.rules.counted import CountedRule
 from fusion.rules.sweep.cascade_hull import cascade_hull
 from fusion.rules.sweep.counted import CountedSpace
 from fusion.rules.sweep.counts import Counts, CumulativeCounts
-from fusion.rules.sweep.groups import GENUINE, IMPOSTOR
+from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group
 from fusion.rules.sweep.space import Settings, Space
 from fusion.scores import Scores, ScoreTable, tables_of
 
@@ -86,21 +86,26 @@ class Cascade(CountedRule):
     def count_accepted(self, counts: CumulativeCounts, setting: Sequence[Any]) -> Any:
         accepting = [*setting[1::2], setting[-1]]
         return sum(
-            sign * counts.at_least({**passed, column: accepting[column]})
+            _count(counts, region, {column: accepting[column]})
             for column, region in enumerate(_undecided(setting))
-            for sign, passed in region
         )
 
     def count_reaching(self, counts: CumulativeCounts, setting: Sequence[Any]) -> list[Any]:
-        return [
-            sum(sign * counts.at_least(passed) for sign, passed in region)
-            for region in _undecided(setting)
-        ]
+        return [_count(counts, region, {}) for region in _undecided(setting)]
 
     def space(self, scores: Scores, *, steps: int | None, errors_only: bool) -> Space:
-        if len(self.matchers) == 2 and len(tables_of(scores, self.matchers)) == 1:
-            return _PairSpace(self, scores, steps=steps, errors_only=errors_only)
+        if len(tables_of(scores, self.matchers)) == 1:
+            return _OneTableSpace(self, scores, steps=steps, errors_only=errors_only)
         return super().space(scores, steps=steps, errors_only=errors_only)
+
+
+def _count(counts: CumulativeCounts, region: Region, also: Mapping[int, Any]) -> Any:
+    """The trials in a region that also reach these thresholds. Its first set has the sign 1."""
+    total = counts.at_least({**region[0][1], **also})
+    for sign, passed in region[1:]:
+        trials = counts.at_least({**passed, **also})
+        total = total + trials if sign > 0 else total - trials
+    return total
 
 
 def _undecided(setting: Sequence[Any]) -> Iterator[Region]:
@@ -115,8 +120,23 @@ def _undecided(setting: Sequence[Any]) -> Iterator[Region]:
         yield region
 
 
-class _PairSpace(CountedSpace):
+class _OneTableSpace(CountedSpace):
     def hull_candidates(self) -> Settings:
-        genuine, impostor = self.counts(GENUINE), self.counts(IMPOSTOR)
-        assert isinstance(genuine, Counts) and isinstance(impostor, Counts)
-        return cascade_hull(genuine.table, impostor.table)
+        if len(self.rule.matchers) > 2:
+            return super().hull_candidates()
+        return cascade_hull(self._table(GENUINE), self._table(IMPOSTOR))
+
+    def _accepted_on_mesh(self, group: Group, mesh: list[NDArray[np.intp]]) -> NDArray[Any]:
+        """Each stage turns its axis of the table into the trials between its low and its high."""
+        undecided, accepted = self._table(group), np.int32(0)
+        for stage, (low, high) in enumerate(zip(mesh[:-1:2], mesh[1::2], strict=True)):
+            above = undecided.take(high.ravel(), axis=stage)
+            later_stages_off = (slice(None),) * (stage + 1) + (slice(1),) * (above.ndim - stage - 1)
+            accepted = accepted + above[later_stages_off]
+            undecided = undecided.take(low.ravel(), axis=stage) - above
+        return accepted + undecided.take(mesh[-1].ravel(), axis=-1)
+
+    def _table(self, group: Group) -> NDArray[np.int32]:
+        counts = self.counts(group)
+        assert isinstance(counts, Counts)
+        return counts.table

@@ -116,7 +116,11 @@ class Fastest(NamedTuple):
 
 
 def fastest_within(
-    evaluation: Evaluation, *, far: float, frr: float, spoof: float | Mapping[str, float] | None
+    evaluation: Evaluation,
+    *,
+    far: float,
+    frr: float,
+    spoof: float | Mapping[str, float] | None = None,
 ) -> Fastest:
     wanted = limits_text(Limits(far=far, frr=frr, spoof=spoof))
     point = evaluation.fastest(far=far, frr=frr, spoof=spoof)

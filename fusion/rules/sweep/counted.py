@@ -101,11 +101,15 @@ class CountedSpace(Space):
         start = 0
         for mesh in _meshes(choices):
             # One number ranks a setting by its false accepts and remembers which it was.
-            ranked = self.accepted(IMPOSTOR, mesh).ravel() * np.int64(total)
+            ranked = self._accepted_on_mesh(IMPOSTOR, mesh).ravel() * np.int64(total)
             ranked += np.arange(start, start + ranked.size)
-            np.minimum.at(best, self.accepted(GENUINE, mesh).ravel(), ranked)
+            np.minimum.at(best, self._accepted_on_mesh(GENUINE, mesh).ravel(), ranked)
             start += ranked.size
         return best[best < unseen] % total
+
+    def _accepted_on_mesh(self, group: Group, mesh: list[NDArray[np.intp]]) -> NDArray[Any]:
+        """As :meth:`accepted`, where each column's positions lie along an axis of their own."""
+        return self.accepted(group, mesh)
 
     def _on_hull(self, settings: Settings) -> NDArray[np.intp]:
         false_accepts, false_rejects = self.errors(settings)

@@ -30,12 +30,13 @@ class ProductCounts:
         self.trials = math.prod((counts.trials for _, counts in tables), start=1.0)
 
     def at_least(self, positions: Mapping[int, Any]) -> Any:
-        product: Any = 1.0
+        product: Any = None
         for columns, counts in self._tables:
             own = {
                 at: positions[column] for at, column in enumerate(columns) if column in positions
             }
-            product = product * (counts.at_least(own) if own else counts.trials)
+            trials = counts.at_least(own) if own else counts.trials
+            product = trials if product is None else np.multiply(product, trials, dtype=float)
         return product
 
 
