@@ -109,7 +109,9 @@ class Resampled:
         ``picking`` is the further optimism of having picked ``other`` as the best of several.
         """
         ours, theirs = self.eers(self._shared_with(other)), other.eers(other._shared_with(self))
-        theirs = theirs._replace(optimism=theirs.optimism + picking)
+        # Where a resample has fewer errors, there is less to gain by picking.
+        fewer = np.minimum(1, theirs.seen / theirs.observed) if theirs.observed else 1
+        theirs = theirs._replace(optimism=theirs.optimism + picking * fewer)
         return ours.minus(theirs, likeness=self._likeness(other))
 
     def _shared_with(self, single: "Resampled") -> ScoreTable | None:
