@@ -23,6 +23,8 @@ def verify(folder: str, **options: Any) -> None:
     findings = verify_report(folder, **given(options))
     show_findings(findings)
     source = "the raw data" if given(options).keys() - {"workers"} else "the report's own scores"
+    if any(f.status == "hash only" and f.subject.startswith("scores/") for f in findings):
+        source = "the report's own scores"
     counts = Counter(f.status for f in findings if f.subject.startswith("tables/"))
     but = ", but for the values whose method has since been corrected" * bool(counts["corrected"])
     if counts["agrees"]:

@@ -22,6 +22,8 @@ from fusion.scores import AllPairings, MatcherInfo, ScoreTable, content_hash
 from fusion.tables.table import Table
 
 P = ParamSpec("P")
+DERIVED = "evaluated_"
+"""How the name starts of a score table that is stored only because a recipe needs it."""
 
 _RULES = {
     name: maker
@@ -111,7 +113,7 @@ class Recorder:
 
         name = next((name for name, stored in self.scores.items() if holds_it(stored)), None)
         if name is None:
-            name = f"evaluated_{len(self.scores) + 1}"
+            name = f"{DERIVED}{len(self.scores) + 1}"
             self.scores[name] = table
         return {"scores": name, "matchers": {m: asdict(table.info[m]) for m in table.matchers}}
 

@@ -74,8 +74,14 @@ def verify_report(
     if not scores and not own:
         return [*findings, Finding(manifest.NAME, False, "lists no scores to recompute from")]
 
+    derived = [name for name in scores if own and name.startswith(recipes.DERIVED)]
+    for name in derived:
+        detail = "the author's own code made or chose these scores, so they are taken as they are"
+        findings.append(remark("hash only", manifest.scores_file(name), detail))
     if ecg or fingerprints or rescore:
         for name, stored in scores.items():
+            if name in derived:
+                continue
             fresh = notebook.rescore(stored, ecg=ecg, fingerprints=fingerprints, workers=workers)
             findings += comparing.compare_scores(f"{name} from the raw data", stored, fresh)
             if recorded["version"] == 1:  # Release 0.1.0 took every subject for a person.

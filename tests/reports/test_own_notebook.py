@@ -54,8 +54,10 @@ def authors(tmp_path_factory):
 
 def test_verify_recomputes_what_is_recorded_and_names_the_rest(authors):
     assert pd.read_csv(authors / "tables/costs.csv")["seconds_genuine"].max() <= 3.5
-    statuses = {f.subject: f.status for f in verify_report(authors) if "tables/" in f.subject}
+    statuses = {f.subject: f.status for f in verify_report(authors) if "s/" in f.subject}
     assert statuses == {
+        "scores/all.csv.gz": "agrees",
+        "scores/evaluated_2.csv.gz": "hash only",
         "tables/costs.csv": "agrees",
         "tables/some.csv": "agrees",
         "tables/custom": "hash only",
