@@ -12,7 +12,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
-from fusion.datasets import as_impressions, as_recordings
+from fusion.datasets import Dataset, Impression, as_impressions, as_recordings
 from fusion.datasets.pairing import real_owners
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
@@ -232,8 +232,19 @@ class StudyParameters(ReadingParameters):
             return False
         reading = self.reading
         reading["pattern"] = reading.pop("ecg_pattern", None)
-        images = as_impressions(self.fingerprints, ppi=self.ppi, pattern=self.fingerprint_pattern)
-        return real_owners(as_recordings(self.ecg, **reading), images, self.pairing) is None
+        recordings = as_recordings(self.ecg, **reading)
+        return real_owners(recordings, self._images(), self.pairing) is None
+
+    def score_fingerprints(self) -> ScoreTable:
+        """Run the study without its ECGs. Sessions that only the ECGs have do not apply."""
+        sessions = (
+            {} if self._images().sessions else {"enrol_sessions": None, "probe_sessions": None}
+        )
+        return self.score(ecg=None, protocol=self.protocol(**sessions))
+
+    def _images(self) -> Dataset[Impression]:
+        source = self.fingerprints or ""
+        return as_impressions(source, ppi=self.ppi, pattern=self.fingerprint_pattern)
 
     def score(self, **changes: Any) -> ScoreTable:
         """Run the study. ``changes`` are other arguments for ``score_study``."""

@@ -196,6 +196,14 @@ def test_each_notebook_is_clean_and_its_defaults_are_valid(name):
     assert catalogue.built_in(name).checked({}).seed == 0
 
 
+def test_sessions_of_the_ecgs_do_not_stop_fingerprints_that_have_none(tmp_path):
+    write_data(tmp_path)
+    for path in (tmp_path / "prints").glob("f[234]_*"):
+        path.unlink()
+    given = {"fingerprints": tmp_path / "prints", "probe_sessions": "2", "probes": 1, "workers": 1}
+    assert len(catalogue.built_in("report").checked(given).score_fingerprints()) == 4
+
+
 def eer_of(page, system):
     return page.tables["systems"].data.set_index("system")["eer"][system]
 
