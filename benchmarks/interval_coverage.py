@@ -32,28 +32,28 @@ NO_GAIN = [
     Population(second="useless", eer=0.05, share=0),
     Population(second="useless", eer=0.05, scores="heavy"),
     Population(second="useless", eer=0.05, scores="integer"),
-    Population(second="copy", eer=0.05),
+    Population(second="copy", subjects=20, eer=0.05),
     Population(second="rescaled", eer=0.05),
 ]
 LIMITS = [
     (Population(), {"far": 0.01, "frr": 0.01}),
-    (Population(), {"far": 0.03, "frr": 0.05}),
+    (Population(), {"far": 0.015, "frr": 0.02}),
     (Population(), {"far": 0.01, "spoof": {"a": 0.1}}),
-    (Population(), {"far": 0.05, "frr": 0.1, "seconds": 2, "spoof": {"b": 0.3}}),
-    (Population(subjects=20, eer=0.05, scores="heavy"), {"far": 0.15, "frr": 0.25}),
-    (Population(subjects=130, eer=0.03, scores="integer"), {"far": 0.02, "frr": 0.03}),
+    (Population(), {"far": 0.02, "seconds": 1.6, "spoof": {"b": 0.3}}),
+    (Population(subjects=20, eer=0.05, scores="heavy"), {"far": 0.08, "frr": 0.12}),
+    (Population(eer=0.03, scores="integer"), {"frr": 0.03}),
 ]
 
 
-def evaluated(population: Population, paired: bool, seed: int, resamples: int) -> Evaluation:
+def evaluated(population: Population, paired: bool, seed: int, **options: int) -> Evaluation:
     with warnings.catch_warnings(action="ignore"):
         study = population.study(seed)
         scores = fusion.all_pairings(study) if paired else study
-        return fusion.evaluate(scores, rules=rules(), resamples=resamples, seed=seed)
+        return fusion.evaluate(scores, rules=rules(), seed=seed, **options)
 
 
 def covered(population: Population, paired: bool, seed: int, truths: list[float]) -> list[float]:
-    result = evaluated(population, paired, seed, RESAMPLES)
+    result = evaluated(population, paired, seed, resamples=RESAMPLES)
     a, _, both, either, cascade, _ = systems = result.systems
     truth = dict(zip(systems, truths, strict=True))
     checks = [(system.interval, truth[system]) for system in (a, both, either, cascade)]
@@ -70,7 +70,7 @@ def covered(population: Population, paired: bool, seed: int, truths: list[float]
 
 
 def holds(population: Population, paired: bool, seed: int, limits: dict) -> list[float]:
-    result = evaluated(population, paired, seed, 0)
+    result = evaluated(population, paired, seed, folds=0, resamples=0)
     flat = {name: limit for name, limit in limits.items() if name != "spoof"}
     flat |= {f"spoof {trait}": limit for trait, limit in limits.get("spoof", {}).items()}
 
@@ -79,7 +79,7 @@ def holds(population: Population, paired: bool, seed: int, limits: dict) -> list
         return all(rates[name] <= limit for name, limit in flat.items())
 
     found = result.recommend(**limits)
-    fastest = result.fastest(**limits) if limits.keys() == {"far", "frr"} else None
+    fastest = result.fastest(**limits) if limits == LIMITS[0][1] else None
     return [
         found.supported,
         is_within(found.point) if found.supported else np.nan,
@@ -104,7 +104,7 @@ def print_table(headings: Sequence[str], measure: Callable, cases: list, options
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["intervals", "gains", "limits"])
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--runs", type=int, default=150)
     parser.add_argument("--workers", type=int, default=-1)
     options = parser.parse_args()
     headings = ["single", "AND", "OR", "cascade", "difference", "held-out FAR", "held-out FRR"]

@@ -39,7 +39,7 @@ class Assessor:
         except InputError as error:
             self.notes.append(f"No held-out figure: {error}")
         if validation.bootstrap.resamples:
-            optimism = validation.optimism([curve.rule])
+            optimism = validation.optimism(curve.rule)
             special_cases = partial(self._special_cases, rule)
             resampled = Resampled(curve, validation.bootstrap, optimism, special_cases)
         system = self._by_errors[_errors_key(rule)] = System(

@@ -85,7 +85,7 @@ def gain_in_eer(
     interval = None
     if system.resampled:
         distinct = {rival.resampled: rival.rule for rival in reversed(rivals)}
-        picking = max(0, validation.optimism([*distinct.values()]) - system.resampled.optimism)
+        picking = validation.optimism_of_picking([*distinct.values()])
         interval = difference(baseline, system, picking=picking).interval
     return Gain(system, baseline, "eer", baseline.eer - system.eer, interval)
 
@@ -117,8 +117,11 @@ def _uncertain_adcf(
 
         return objective(rate)
 
-    rules = [rival.rule for rival in rivals if system.resampled]
-    return Uncertain(cost, draws(0), draws(1), validation.optimism(rules, objective, objective))
+    optimism = 0.0
+    if system.resampled:
+        optimism = validation.optimism(system.rule, objective)
+        optimism += validation.optimism_of_picking([rival.rule for rival in rivals], objective)
+    return Uncertain(cost, draws(0), draws(1), optimism)
 
 
 def _clamped(found: Interval, first: System, second: System) -> Interval:

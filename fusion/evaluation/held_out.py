@@ -106,19 +106,16 @@ class CrossValidation:
         return found
 
 
-def optimism(candidates: Sequence[CrossValidation], measure: Objective) -> float:
-    """How much worse a choice does on its test set than on its training set, on average.
+def optimism(tested: CrossValidation, measure: Objective) -> Floats:
+    """For each split, how much worse its choice does on the test set than on the training set."""
+    return measure(tested.by_split) - measure(tested.tuned.rates)
 
-    Of several rules, each training set picks its best, so that the picking is paid for too.
-    """
-    trained = np.array([measure(each.tuned.rates) for each in candidates])
-    picked = np.argmin([each.tuned.costs for each in candidates], axis=0)
-    splits = np.arange(picked.size)
 
-    def tested(group: Group) -> Floats:
-        return np.array([each.by_split(group) for each in candidates])[picked, splits].mean()
-
-    return max(0.0, float(measure(tested) - trained[picked, splits].mean()))
+def optimism_of_picking(rivals: Sequence[CrossValidation], measure: Objective) -> float:
+    """How far a rule's optimism exceeds its usual one in the splits where it is picked as best."""
+    gaps = np.array([optimism(each, measure) for each in rivals])
+    picked = np.argmin([each.tuned.costs for each in rivals], axis=0)
+    return float((gaps[picked, np.arange(picked.size)] - gaps.mean(axis=1)[picked]).mean())
 
 
 def limits(optimistic: Floats, cautious: Floats, *, around: float) -> Interval:

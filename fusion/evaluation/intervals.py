@@ -74,14 +74,14 @@ class Resampled:
         special_cases: Callable[[], list["Resampled"]],
     ) -> None:
         self._curve, self._bootstrap = curve, bootstrap
-        self.optimism, self._special_cases = optimism, special_cases
+        self._optimism, self._special_cases = optimism, special_cases
         self._known: dict[ScoreTable | None, Uncertain] = {}
 
     def _own_eers(self, spared: ScoreTable | None) -> Uncertain:
         if spared not in self._known:
             seen, cautious = (hull_eers(*rates) for rates in self._rates(NEAR_EER, spared))
             # Choosing among the vertices flatters each resample, as it had flattered the sample.
-            optimism = max(2 * (self._curve.eer - float(seen.mean())), self.optimism)
+            optimism = max(2 * (self._curve.eer - float(seen.mean())), self._optimism)
             self._known[spared] = Uncertain(self._curve.eer, seen, cautious, optimism)
         return self._known[spared]
 
@@ -90,11 +90,10 @@ class Resampled:
         best = self._own_eers(spared)
         for other in (each.eers(spared) for each in self._special_cases()):
             lower = other.cautious + other.optimism < best.cautious + best.optimism
-            best = best._replace(
-                seen=np.minimum(best.seen, other.seen),
-                cautious=np.where(lower, other.cautious, best.cautious),
-                optimism=np.where(lower, other.optimism, best.optimism),
-            )
+            seen = np.minimum(best.seen, other.seen)
+            unseen = np.where(lower, other.cautious - other.seen, best.cautious - best.seen)
+            corrected = np.where(lower, other.seen + other.optimism, best.seen + best.optimism)
+            best = Uncertain(best.observed, seen, seen + unseen, corrected - seen)
         return best
 
     @property
@@ -137,6 +136,9 @@ class Resampled:
         if self is other:
             return 1.0
         if (table := self._only_table) is None or table is not other._only_table:
+            return 0.0
+        # More thresholds can fit the very trials on which two systems differ.
+        if len({len(each._curve.rule.threshold_names) for each in (self, other)}) > 1:
             return 0.0
         ours, theirs = self._rejections, other._rejections
         hard = min(int(np.count_nonzero(each > each.min())) for each in (ours, theirs))

@@ -5,7 +5,13 @@ from functools import cached_property
 
 from fusion.errors import InputError
 from fusion.evaluation.bootstrap import Bootstrap
-from fusion.evaluation.held_out import CrossValidation, balanced_error, half_total_error, optimism
+from fusion.evaluation.held_out import (
+    CrossValidation,
+    balanced_error,
+    half_total_error,
+    optimism,
+    optimism_of_picking,
+)
 from fusion.evaluation.margins import EffectiveSizes
 from fusion.evaluation.roles import Roles
 from fusion.evaluation.splits import Folds, WholeTable
@@ -56,18 +62,31 @@ class Validation:
     def effective_sizes(self) -> EffectiveSizes:
         return EffectiveSizes(self.whole.splits.training, self._roles)
 
-    def optimism(
-        self,
-        rules: Sequence[Rule],
-        objective: Objective = balanced_error,
-        measure: Objective = half_total_error,
+    def optimism(self, rule: Rule, objective: Objective | None = None) -> float:
+        """How far tuning on all the trials flatters the hull EER, or else this objective."""
+        tested = self._run(self._folds, rule, objective or balanced_error, None)
+        return (
+            self._at_full_size(optimism(tested, objective or half_total_error).mean())
+            if tested
+            else 0.0
+        )
+
+    def optimism_of_picking(
+        self, rules: Sequence[Rule], objective: Objective | None = None
     ) -> float:
-        """How far tuning these rules, and picking the best, flatters a figure on all the trials."""
-        tested = [each for r in rules if (each := self._run(self._folds, r, objective, None))]
-        if not tested or not self._folds:
-            return 0.0
-        # The optimism of a tuned threshold falls as the sample size to the power 2/3.
-        return optimism(tested, measure) * self._folds.splits.training_share ** (2 / 3)
+        """How much further it is flattered by picking the best of these rules."""
+        runs = (self._run(self._folds, rule, objective or balanced_error, None) for rule in rules)
+        tested = list(filter(None, runs))
+        return (
+            self._at_full_size(optimism_of_picking(tested, objective or half_total_error))
+            if tested
+            else 0.0
+        )
+
+    def _at_full_size(self, gap: float) -> float:
+        """The optimism of a tuned threshold falls as the sample size to the power 2/3."""
+        assert self._folds
+        return max(0.0, float(gap)) * self._folds.splits.training_share ** (2 / 3)
 
     def held_out(
         self, rule: Rule, objective: Objective = balanced_error, margins: Margins | None = None
