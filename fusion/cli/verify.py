@@ -28,7 +28,7 @@ def verify(folder: str, **options: Any) -> None:
     counts = Counter(f.status for f in findings if f.subject.startswith("tables/"))
     but = ", but for the values whose method has since been corrected" * bool(counts["corrected"])
     if counts["agrees"]:
-        click.echo(f"{counts['agrees']} tables follow from {source}{but}.")
+        click.echo(f"The recomputed tables ({counts['agrees']}) follow from {source}{but}.")
     else:
         click.echo("No table could be recomputed.")
     if hashed := [finding.subject for finding in findings if finding.status == "hash only"]:

@@ -15,7 +15,9 @@ from fusion.scores import ScoreTable, content_hash
 from fusion.tables.point_cells import plain
 from fusion.textfiles import read_text
 
-NAME, FORMAT, VERSION = "manifest.json", "fusion-report", 2
+NAME = "manifest.json"
+FORMAT = "fusion-report"
+VERSION = 2
 PAGE = "report.html"
 _REQUIRED = {"notebook": str, "parameters": dict, "scores": dict, "files": dict, "versions": dict}
 # Version 1 has none of these but the headline.
