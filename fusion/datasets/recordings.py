@@ -63,7 +63,7 @@ def find_recordings(
     --------
     >>> import numpy, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     numpy.savetxt(Path(folder, "ana.csv"), numpy.eye(500, 1))
+    ...     numpy.savetxt(Path(folder, "ana.csv"), numpy.sin(numpy.arange(500)))
     ...     find_recordings(folder, sampling_rate=250).subjects["ana"][0].seconds
     2.0
     """
