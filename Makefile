@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-deps
 COMPILE := uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: report lab test lock
+.PHONY: report lab tutorial test reference lock
 
 # Pass options with ARGS, as in: make report ARGS="--ecg qtdb --fingerprints uareu"
 report: .venv/ready
@@ -11,6 +11,12 @@ report: .venv/ready
 
 lab: .venv/ready
 	$(BIN)/fusion lab $(ARGS)
+
+tutorial: .venv/ready
+	$(BIN)/fusion lab --tutorial $(ARGS)
+
+reference: .venv/ready
+	$(BIN)/python docs/reference/generate.py
 
 test: .venv/ready
 	$(BIN)/ruff check .

@@ -208,7 +208,8 @@ class Authenticator:
                 "has. Pass cohort=, with the scores of the study that the setting was chosen on "
                 f"({self.setting.study.get('title', 'as fusion score wrote them')})."
             )
-        if (title := self.setting.study.get("title", self._cohort.title)) != self._cohort.title:
+        title = self.setting.study.get("title", self._cohort.title)
+        if self._cohort.title not in (title, *title.split(" with ")):  # all pairings join titles
             warnings.warn(
                 f"The setting was chosen on {title}, and {matcher.name} now learns from "
                 f"{self._cohort.title}. Its threshold may not hold.",

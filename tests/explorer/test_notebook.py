@@ -70,3 +70,13 @@ def test_bad_scores_stop_it_before_anything_is_written(lab, tmp_path):
     assert "missing.csv" in lab("--scores", "missing.csv")
     assert "pass --scores mine.csv" in lab("mine.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_tutorial_is_copied_once(lab, tmp_path):
+    copy = tmp_path / "tutorial.ipynb"
+    assert lab("--tutorial") == [str(copy)]
+    assert copy.read_bytes() == bundled("notebooks/tutorial.ipynb").read_bytes()
+    copy.write_text("edited")
+    assert lab("--tutorial") == [str(copy)]
+    assert copy.read_text() == "edited"
+    assert "its own scores" in lab("--tutorial", "--scores", "reference")
