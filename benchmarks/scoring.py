@@ -43,10 +43,10 @@ def serial_loop(study_file: Path, ecg: Path, fingerprints: Path) -> None:
     for name in study["matchers"]:
         matcher = create(name)
         features = {
-            donor["name"]: [
-                matcher.extract(read(c)) for c in (donor["enrolment"], *donor["probes"])
+            person["name"]: [
+                matcher.extract(read(c)) for c in (person["enrolment"], *person["probes"])
             ]
-            for donor in (subject[matcher.trait] for subject in study["subjects"].values())
+            for person in (subject[matcher.trait] for subject in study["subjects"].values())
         }
         scores = []
         # The folds are the command's own, so that the two do the same sums.

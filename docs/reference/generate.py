@@ -129,20 +129,20 @@ class Reference:
             yield _code(textwrap.fill(repr(entry.target), 100, subsequent_indent=" "))
         yield _markdown(entry.doc.description)
         for section, text in entry.doc.sections.items():
-            yield f"**{section}**"
             if section in LISTS:
+                yield f"**{section}**"
                 yield "\n".join(_bullet(section, *item) for item in entry.doc.items(section))
-            elif section == "Examples":
-                yield from _example_blocks(text, self._imports(entry))
-            else:
-                yield _markdown(text)
-        attributes = [member for member in entry.members if not member.is_called]
-        if attributes:
+            elif section != "Examples":
+                yield from (f"**{section}**", _markdown(text))
+        if properties := [member for member in entry.members if not member.is_called]:
             yield "**Properties**"
             yield "\n".join(
                 _bullet("Attributes", each.name.rpartition(".")[2], _prose(each.doc.description))
-                for each in attributes
+                for each in properties
             )
+        if examples := entry.doc.sections.get("Examples"):
+            yield "**Examples**"
+            yield from _example_blocks(examples, self._imports(entry))
         for member in entry.members:
             if member.is_called:
                 yield from self._blocks(member)

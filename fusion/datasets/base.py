@@ -87,7 +87,7 @@ class Recording(ABC):
         return self
 
     def content(self) -> str:
-        """What a copy under another name has in common with it."""
+        """A key that a copy under another name shares, to find duplicates."""
         return json.dumps(self.identity().get("sha256") or self.identity())
 
 
@@ -131,7 +131,7 @@ class Impression(ABC):
         return self
 
     def content(self) -> str:
-        """What a copy under another name has in common with it."""
+        """A key that a copy under another name shares, to find duplicates."""
         return json.dumps(self.identity().get("sha256") or self.identity())
 
 

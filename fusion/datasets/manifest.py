@@ -1,4 +1,4 @@
-"""A manifest: a table that says whose each file is."""
+"""A manifest: a table that gives each file's subject."""
 
 import datetime
 import os

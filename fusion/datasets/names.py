@@ -1,4 +1,4 @@
-"""What names tell: whose a file is, and when it was made."""
+"""Reading a file's subject and date from its name."""
 
 import datetime
 import re

@@ -1,4 +1,4 @@
-"""Noise to add to ECG captures. Each class is a ``transform`` for :func:`fusion.score_study`."""
+"""Noise to add to ECG captures. Each class is a ``transform`` for ``score_study``."""
 
 import zlib
 from dataclasses import dataclass

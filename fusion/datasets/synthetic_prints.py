@@ -43,9 +43,9 @@ def synthetic_print(*, seed: int, subject: int, impression: int) -> Image:
     <Image: 240 x 288 pixels at 500 ppi>
     """
     rng = np.random.default_rng([seed, subject, 1, impression])
-    haste = 0.1 if impression == 0 else rng.beta(1.3, 2.0)
-    ridges = _place(_finger(seed, subject), haste, rng)
-    ink = _press(ridges, haste, rng) * _contact(haste, rng)
+    degradation = 0.1 if impression == 0 else rng.beta(1.3, 2.0)
+    ridges = _place(_finger(seed, subject), degradation, rng)
+    ink = _press(ridges, degradation, rng) * _contact(degradation, rng)
     grey = 245 - rng.uniform(180, 225) * ink + 4 * rng.standard_normal(ink.shape, dtype=np.float32)
     return Image(np.clip(grey, 0, 255).astype(np.uint8), ppi=500)
 
@@ -109,35 +109,39 @@ def _grow_ridges(directions: _Map, period: float, rng: np.random.Generator) -> _
     return np.tanh(smooth)
 
 
-def _place(finger: _Map, haste: float, rng: np.random.Generator) -> _Map:
+def _place(finger: _Map, degradation: float, rng: np.random.Generator) -> _Map:
     """The part of the finger that lies over the sensor: shifted, turned and stretched."""
     import cv2
 
     y, x = _centred_grid(_SENSOR_SHAPE)
-    x = x * (1 + rng.normal(0, 0.03 * haste)) + 6 * haste * _smooth_noise(x.shape, 110, rng)
-    y = y * (1 + rng.normal(0, 0.03 * haste)) + 6 * haste * _smooth_noise(y.shape, 110, rng)
-    turn = rng.normal(0, np.radians(4 + 12 * haste))
-    shift = 62 * haste * np.exp(2j * np.pi * rng.random())
+    x = x * (1 + rng.normal(0, 0.03 * degradation)) + 6 * degradation * _smooth_noise(
+        x.shape, 110, rng
+    )
+    y = y * (1 + rng.normal(0, 0.03 * degradation)) + 6 * degradation * _smooth_noise(
+        y.shape, 110, rng
+    )
+    turn = rng.normal(0, np.radians(4 + 12 * degradation))
+    shift = 62 * degradation * np.exp(2j * np.pi * rng.random())
     centre = complex(_FINGER_SHAPE[1], _FINGER_SHAPE[0]) / 2
     source = ((x + 1j * y) * np.exp(1j * turn) + shift + centre).astype(np.complex64)
     ridges = cv2.remap(finger, source.real, source.imag, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
     return np.asarray(ridges, dtype=np.float32)
 
 
-def _press(ridges: _Map, haste: float, rng: np.random.Generator) -> _Map:
+def _press(ridges: _Map, degradation: float, rng: np.random.Generator) -> _Map:
     """Ink from 0 to 1: thin where the skin is dry, thick where it is damp, and smudged."""
     shape = ridges.shape
-    damp = rng.normal(0, 0.2 * haste) + 0.12 * _smooth_noise(shape, 60, rng)
-    grain = (0.14 + 0.14 * haste) * _smooth_noise(shape, 3, rng)
+    damp = rng.normal(0, 0.2 * degradation) + 0.12 * _smooth_noise(shape, 60, rng)
+    grain = (0.14 + 0.14 * degradation) * _smooth_noise(shape, 3, rng)
     ink = 0.5 + 0.5 * np.tanh(2.2 * (ridges + damp + grain))
-    smudge = np.clip(1.5 * (_smooth_noise(shape, 55, rng) - 2 + 2 * haste), 0, 1)
+    smudge = np.clip(1.5 * (_smooth_noise(shape, 55, rng) - 2 + 2 * degradation), 0, 1)
     return ink + smudge * (rng.uniform(0.1, 0.8) + 0.3 * grain - ink)
 
 
-def _contact(haste: float, rng: np.random.Generator) -> _Map:
+def _contact(degradation: float, rng: np.random.Generator) -> _Map:
     """The oval in which the finger touches the sensor, fading from 1 to 0 at its rim."""
     y, x = _centred_grid(_SENSOR_SHAPE)
-    half_height, half_width = np.multiply(_SENSOR_SHAPE, 0.47 - 0.12 * haste)
+    half_height, half_width = np.multiply(_SENSOR_SHAPE, 0.47 - 0.12 * degradation)
     radius = (np.abs(x / half_width) ** 2.4 + np.abs(y / half_height) ** 2.4) ** (1 / 2.4)
     return np.clip((1 - radius + 0.025 * _smooth_noise(x.shape, 30, rng)) * 12 + 0.5, 0, 1)
 

@@ -37,12 +37,12 @@ def first_repeat(trials: pd.DataFrame) -> tuple[int, int] | None:
     return int((keys == keys[second]).argmax()), second
 
 
-def lookalikes(names: Iterable[str]) -> tuple[str, str] | None:
+def near_duplicate_names(names: Iterable[str]) -> tuple[str, str] | None:
     """Two names that may be one person's, typed twice or mangled by a spreadsheet.
 
     Examples
     --------
-    >>> lookalikes(["007", "ana", "7.0"]), lookalikes(["ana", "anna"])
+    >>> near_duplicate_names(["007", "ana", "7.0"]), near_duplicate_names(["ana", "anna"])
     (('007', '7.0'), None)
     """
     seen: dict[str, str] = {}

@@ -30,9 +30,9 @@ from fusion.scores.table import LABEL_COLUMNS, attack_rows
 def join(files: Sequence[ScoreFile], names: Sequence[str] | None, options: Options) -> ScoreFile:
     """One file with every file's matchers, under ``names`` if they are given."""
     files = list(_with_true_pairs(files))
-    at = max(range(len(files)), key=lambda at: _fitness_as_base(files[at])) if files[1:] else 0
+    at = max(range(len(files)), key=lambda at: _priority_as_base(files[at])) if files[1:] else 0
     if files[at].has_labels and any(file.matchers and not file.has_labels for file in files):
-        files[at] = _as_key(files[at])
+        files[at] = _without_metadata_columns(files[at])
     base = files[at]
     if options.needs_labels and not base.has_labels:
         raise no_labels(base.label, base.columns)
@@ -66,8 +66,8 @@ def keep_apart(
     return [join([file], [next(remaining) for _ in file.matchers], options) for file in files]
 
 
-def _fitness_as_base(file: ScoreFile) -> tuple[bool, bool, bool]:
-    """The trials are those of the first file that labels comparisons, and not probes alone."""
+def _priority_as_base(file: ScoreFile) -> tuple[bool, bool, bool]:
+    """Ranks the files: the joined table takes its trials from the first that labels them best."""
     has_references = "reference" in file.trials or "reference_subject" in file.trials
     return file.has_labels, not lookup.is_attack_detector(file), has_references
 
@@ -83,8 +83,8 @@ def _with_true_pairs(files: Sequence[ScoreFile]) -> Sequence[ScoreFile]:
     return [lookup.labelled_by(pairs[0], others[0]), *others[1:]]
 
 
-def _as_key(file: ScoreFile) -> ScoreFile:
-    """Beside a list of scores, the whole numbers in a list of trials describe the trials."""
+def _without_metadata_columns(file: ScoreFile) -> ScoreFile:
+    """Drop a trial list's columns of whole numbers, since another file holds the scores."""
     counts = [name for name in file.matchers if (file.trials[name].dropna() % 1 == 0).all()]
     if file.is_standard or file.has_chosen_scores or not counts:
         return file
@@ -96,7 +96,7 @@ def _as_key(file: ScoreFile) -> ScoreFile:
 
 
 def _renamed(info: MatcherInfo, old: str, new: str) -> MatcherInfo:
-    """A matcher of which nothing is known takes what its new name implies."""
+    """Rename the matchers. One without stated information gets its new name's defaults."""
     if replace(info, distance=False) != MatcherInfo(old):
         return info
     return replace(MatcherInfo.from_name(new), distance=info.distance)
@@ -142,7 +142,10 @@ def _joined_trials(
     files: Sequence[ScoreFile], base: ScoreFile, names: Sequence[str]
 ) -> pd.DataFrame:
     """The base's trials, with the labels and scores that each file has for them."""
-    peers = [base, *(file for file in files if file is not base and _is_peer(file, base))]
+    peers = [
+        base,
+        *(file for file in files if file is not base and _must_have_same_trials(file, base)),
+    ]
     found = _rows_by_trial(peers) if len(peers) > 1 else [slice(None)]
     rows_of = {id(file): rows for file, rows in zip(peers, found, strict=True)}
     columns = {name: base.trials[name].array for name in base.trials if name in LABEL_COLUMNS}
@@ -165,7 +168,7 @@ def _joined_trials(
     return pd.DataFrame(labels | dict(zip(names, scores, strict=True)), copy=False)
 
 
-def _is_peer(file: ScoreFile, base: ScoreFile) -> bool:
+def _must_have_same_trials(file: ScoreFile, base: ScoreFile) -> bool:
     """Whether two files must hold exactly the same trials."""
     is_by_probe = lookup.is_attack_detector(file) and not lookup.is_attack_detector(base)
     return file.has_subjects and base.has_subjects and not is_by_probe

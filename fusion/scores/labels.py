@@ -13,7 +13,7 @@ _WORDS = {
     "diff zeroeffort",
     "attack": "attack spoof fake",
 }
-# These may answer any question, so they never show that a column holds the labels.
+# Any yes-or-no column has these values, so they do not identify the label column.
 _ANSWERS = {"genuine": "1 true yes y t positive pos", "impostor": "0 -1 false no n f negative neg"}
 _CLASS_OF_WORD = {word: name for name, words in _WORDS.items() for word in words.split()}
 _CLASS_OF_ANSWER = {word: name for name, words in _ANSWERS.items() for word in words.split()}

@@ -30,7 +30,7 @@ def is_attack_detector(file: ScoreFile) -> bool:
 
 def rows_for(base: ScoreFile, file: ScoreFile) -> NDArray[np.intp]:
     """The row of ``file`` that belongs to each trial of ``base``."""
-    attempts = [(_find(base, file, pairing), pairing) for pairing in _pairings(base, file)]
+    attempts = [(_find(base, file, pairing), pairing) for pairing in _column_mappings(base, file)]
     if not attempts:
         unnamed = file if "probe" in base.trials else base
         raise InputError(
@@ -62,7 +62,7 @@ def rows_for(base: ScoreFile, file: ScoreFile) -> NDArray[np.intp]:
     return rows
 
 
-def _pairings(base: ScoreFile, file: ScoreFile) -> Iterator[dict[str, str]]:
+def _column_mappings(base: ScoreFile, file: ScoreFile) -> Iterator[dict[str, str]]:
     """The ways in which the file's columns may stand for the base's, the likeliest first."""
     has, own = set(base.trials), set(file.trials)
     references = [name for name in ("reference", "reference_subject") if name in has]

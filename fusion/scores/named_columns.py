@@ -1,4 +1,4 @@
-"""The user's word on which column is which, and on what the labels mean."""
+"""The ``columns`` and ``labels`` options: which column is which, and what labels mean."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field

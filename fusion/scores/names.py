@@ -43,13 +43,13 @@ def guard(name: str) -> str:
 
     Examples
     --------
-    >>> guard("=1+1"), guard("ana"), unguard(guard("'=1+1"))
+    >>> guard("=1+1"), guard("ana"), unescape_formula(guard("'=1+1"))
     ("'=1+1", 'ana', "'=1+1")
     """
     return f"'{name}" if _FORMULA.match(name) else name
 
 
-def unguard(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 

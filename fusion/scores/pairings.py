@@ -65,7 +65,7 @@ class AllPairings:
 
     @property
     def has_subjects(self) -> bool:
-        """Whether every table says whose trials are whose."""
+        """Whether every table names the subjects of its trials."""
         return all(table.has_subjects for table in self.tables)
 
     def table_of(self, matcher: str) -> ScoreTable:
@@ -212,13 +212,13 @@ def all_pairings(*tables: ScoreSource | AllPairings) -> AllPairings:
             "fewer. Give a table for each trait, or say which trait each matcher looks at with "
             "with_traits or --trait."
         )
-    doubts: list[str] = []
-    parts = _one_table_a_trait(_without_copies(parts, doubts))
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    messages: list[str] = []
+    parts = _one_table_a_trait(_without_copies(parts, messages))
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
     source = given[0] if len(given) == 1 else None
     study = _common_study(given) if source is None else source.study
-    known = dict.fromkeys([*(each for table in given for each in table.study.warnings), *doubts])
+    known = dict.fromkeys([*(each for table in given for each in table.study.warnings), *messages])
     return AllPairings(parts, {**study, **({"warnings": list(known)} if known else {})}, source)
 
 
@@ -283,7 +283,7 @@ def _one_table_a_trait(tables: list[ScoreTable]) -> list[ScoreTable]:
     return tables
 
 
-def _without_copies(tables: list[ScoreTable], doubts: list[str]) -> list[ScoreTable]:
+def _without_copies(tables: list[ScoreTable], messages: list[str]) -> list[ScoreTable]:
     """Where the traits were scored on the same trials, their independence can be checked."""
     found = []
     for first, second in itertools.combinations(tables, 2):
@@ -293,14 +293,16 @@ def _without_copies(tables: list[ScoreTable], doubts: list[str]) -> list[ScoreTa
         fact = f"The impostor scores of {ours} and {theirs} have a rank correlation of "
         fact += f"{correlation:.2f}"
         if abs(correlation) >= SAME_TRAIT:
-            doubts.append(f"{fact}, so they count as one trait and stay together, trial by trial.")
-            return _without_copies(_merged(tables, first, second), doubts)
+            messages.append(
+                f"{fact}, so they count as one trait and stay together, trial by trial."
+            )
+            return _without_copies(_merged(tables, first, second), messages)
         if correlation >= DEPENDENT:
             found.append(
                 f"{fact}, so they are not independent, and all pairings flatter their fusion. "
                 "Evaluate the table as it is."
             )
-    doubts += found
+    messages += found
     return tables
 
 

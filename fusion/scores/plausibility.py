@@ -10,7 +10,7 @@ from fusion.scores.table import ScoreTable
 from fusion.textfiles import header_key
 
 _USUAL_CODES = (-1.0, 0.0, *(sign * (10.0**n - 1) for n in range(2, 7) for sign in (-1, 1)))
-# With fewer distinct scores, any of them may stand apart.
+# With fewer distinct scores, an outlier cannot be told from a real score.
 _FEWEST_VALUES = 10
 _FEWEST_REPEATS = 5
 _NOT_A_SCORE = re.compile(
@@ -79,7 +79,7 @@ def _stands_apart(values: NDArray[np.float64], counts: NDArray[np.intp], at: int
         nearby = np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5))
         return counts[at] >= 10 * nearby.max()
     if counts[at] > counts.sum() / 2 and values[at] == 0:
-        return False  # Many matchers give most impostors nothing.
+        return False  # Many matchers give most impostors a score of 0.
     others = np.delete(values, at)
     gap, spread = np.abs(others - values[at]).min(), others[-1] - others[0]
     if values[at] in _USUAL_CODES:

@@ -16,7 +16,7 @@ from fusion.files import PathLike
 from fusion.scores import person_map
 from fusion.scores.formats import pyeer
 from fusion.scores.formats.common import MAX_TRIALS, Options, ScoreFile, warn
-from fusion.scores.identity import describe_trial, first_repeat, lookalikes
+from fusion.scores.identity import describe_trial, first_repeat, near_duplicate_names
 from fusion.scores.joining import join, keep_apart
 from fusion.scores.labels import stated_classes
 from fusion.scores.named_columns import Assignments, NamedColumns
@@ -222,7 +222,7 @@ def _as_table(
     if people is not None or file.people:
         given = file.people if people is None else people
         table.study["people"] = table.study.people | person_map.by_trait(table, given)
-    _warn_of_lookalikes(table, file.label)
+    _warn_of_near_duplicates(table, file.label)
     return table
 
 
@@ -267,8 +267,8 @@ def _warn_of_odd_scores(table: ScoreTable, *, were_chosen: bool) -> None:
             warn(message)
 
 
-def _warn_of_lookalikes(table: ScoreTable, label: str) -> None:
-    if table.has_subjects and (pair := lookalikes(table.subjects)):
+def _warn_of_near_duplicates(table: ScoreTable, label: str) -> None:
+    if table.has_subjects and (pair := near_duplicate_names(table.subjects)):
         warn(
             f"{label}: {pair[0]!r} and {pair[1]!r} count as two subjects. If they are one "
             "person, spell the name one way, or genuine trials will count as impostor trials."

@@ -150,14 +150,14 @@ def read_study_file(path: PathLike) -> dict[str, Any]:
             f"{VERSION}. Upgrade fusion."
         )
     content = {**content, **{key: content.get(key, {}) for key in ("matchers", "study")}}
-    if flaw := _flaw(content):
+    if part := _invalid_part(content):
         raise InputError(
-            f"{path} has an invalid {flaw}. Mend it, or delete the file to read the scores alone."
+            f"{path} has an invalid {part}. Mend it, or delete the file to read the scores alone."
         )
     return content
 
 
-def _flaw(content: dict[str, Any]) -> str | None:
+def _invalid_part(content: dict[str, Any]) -> str | None:
     if content.get("version") not in range(1, VERSION + 1):
         return '"version"'
     for key in ("matchers", "study"):

@@ -111,7 +111,7 @@ class ScoreTable:
 
     @property
     def has_subjects(self) -> bool:
-        """Whether the table says whose trials are whose."""
+        """Whether the table names the subjects of its trials."""
         return self._current.has_subjects
 
     def __getstate__(self) -> dict[str, Any]:

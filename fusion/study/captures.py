@@ -124,10 +124,10 @@ def choose_excerpts(
     protocol: Protocol,
     seed: int,
 ) -> SubjectCaptures:
-    parts = tuple(_opening(record, protocol.enrol_seconds) for record in enrolling)
+    parts = tuple(_first_seconds(record, protocol.enrol_seconds) for record in enrolling)
     if protocol.ecg_protocol == "same_record":
         first = enrolling[0]
-        free = _stretches(first, parts[0].stop, seed, name)
+        free = _shuffled_stretches(first, parts[0].stop, seed, name)
         too_short = (
             f"has a first record of {first.seconds:g} s, too short for {protocol.enrol_seconds:g}"
             f" s to enrol and a probe of {protocol.probe_seconds:g} s"
@@ -135,7 +135,9 @@ def choose_excerpts(
     else:
         records = {other.name: other for other in others}
         order = shuffled(records, "records", seed, name)
-        free = _in_turn([_stretches(records[record], 0, seed, name) for record in order])
+        free = _interleaved(
+            [_shuffled_stretches(records[record], 0, seed, name) for record in order]
+        )
         too_short = f"has no record to probe that lasts {protocol.probe_seconds:g} s"
     probes = _place_probes(free, protocol, seed, name)
     if not probes:
@@ -154,7 +156,7 @@ def _by_session(
     return enrolling, others
 
 
-def _opening(recording: Recording, seconds: float) -> Excerpt:
+def _first_seconds(recording: Recording, seconds: float) -> Excerpt:
     start = next((stretch.start for stretch in _recorded(recording, 0)), 0)
     return Excerpt(recording, start, min(start + _samples(seconds, recording), recording.samples))
 
@@ -170,12 +172,12 @@ def _recorded(recording: Recording, start: int) -> list[Excerpt]:
     return stretches
 
 
-def _stretches(recording: Recording, start: int, seed: int, name: str) -> list[Excerpt]:
-    """In random order, so that probes do not crowd into those nearest the enrolment."""
+def _shuffled_stretches(recording: Recording, start: int, seed: int, name: str) -> list[Excerpt]:
+    """The recorded stretches in random order, so that probes do not crowd near the enrolment."""
     return sorted(_recorded(recording, start), key=lambda s: draw("stretches", seed, name, s.start))
 
 
-def _in_turn(groups: list[list[Excerpt]]) -> list[Excerpt]:
+def _interleaved(groups: list[list[Excerpt]]) -> list[Excerpt]:
     return [stretch for turn in zip_longest(*groups) for stretch in turn if stretch]
 
 

@@ -1,4 +1,4 @@
-"""The account of a study that travels with its scores: plain JSON, the same on every machine."""
+"""The study record, which is stored with the scores: plain JSON, the same on every machine."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

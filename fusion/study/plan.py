@@ -142,8 +142,8 @@ def plan_study(
     return Plan(datasets, subjects, left_out, protocol, seed, reading or Reading(), virtual)
 
 
-def warn_of_oddities(plan: Plan) -> None:
-    """Copied files, and pooled sets that the protocol leaves out whole."""
+def warn_of_data_problems(plan: Plan) -> None:
+    """Warn of copied files, and of pooled sets that the protocol leaves out whole."""
     for trait, dataset in plan.datasets.items():
         sources = plan.sources(trait)
         for sentence in note_sentences(notes_on(sources)):

@@ -23,7 +23,7 @@ from fusion.scores import MatcherInfo, ScoreTable
 from fusion.study.description import describe
 from fusion.study.matchers import as_ecg_matchers, column_names
 from fusion.study.overview import who_takes_part
-from fusion.study.plan import Plan, Reading, plan_study, warn_of_oddities
+from fusion.study.plan import Plan, Reading, plan_study, warn_of_data_problems
 from fusion.study.protocol import Protocol, whole_number
 from fusion.study.scoring import run_matchers
 from fusion.study.transforms import Transform, by_trait, describe_transforms
@@ -157,7 +157,7 @@ def score_study(
     trials.check_size(len(matchers))  # Before every file is read for its hash.
     if progress:
         print(*who_takes_part(plan), sep="\n", file=sys.stderr)
-    warn_of_oddities(plan)
+    warn_of_data_problems(plan)
     table = score_plan(
         plan,
         matchers,

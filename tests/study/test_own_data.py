@@ -39,7 +39,7 @@ def test_own_files_are_paired_for_real_and_rescored_from_the_study(tmp_path, mon
     write_own(tmp_path, ["007", "NA", "Zoé", "ben"], ["007_L", "007_R", "NA", "zoé"])
     table = run("ecg", fingerprints="prints", protocol=SHORT, sampling_rate=100, ecg_units="uV")
     study = table.study
-    fingers = {name: donors["fingerprint"]["name"] for name, donors in study["subjects"].items()}
+    fingers = {name: traits["fingerprint"]["name"] for name, traits in study["subjects"].items()}
     assert fingers == {"007": "007_L", "NA": "NA", "Zoé": "zoé"}
     assert (study["pairing"], study["virtual_subjects"]) == ("real", False)
     assert {each["subject"]: each["reason"] for each in study["left_out"]} == {
@@ -117,16 +117,17 @@ def test_no_capture_starts_in_a_pause(tmp_path):
     write_record(folder / "part", [0, 1] * 200)
     (folder / "ana.hea").write_text("ana/4 1 100\n~ 900\npart 400\n~ 90000\npart 400\n")
     protocol = Protocol(enrol_seconds=2, probe_seconds=1)
-    donor = plan_study(find_recordings(folder), None, protocol, seed=0).subjects["ana"]["ecg"]
-    assert len(donor.probes) == 6
-    assert all(np.isfinite(capture.read().millivolts).all() for capture in donor.captures)
+    person = plan_study(find_recordings(folder), None, protocol, seed=0).subjects["ana"]["ecg"]
+    assert len(person.probes) == 6
+    assert all(np.isfinite(capture.read().millivolts).all() for capture in person.captures)
 
 
 def test_known_files_are_not_decoded_again(tmp_path):
     scipy.io.savemat(tmp_path / "ana.mat", {"ecg": np.sin(np.arange(500)), "fs": 250})
     write_blank(tmp_path / "ana_1.png")
     script = (
-        "import sys; from fusion.datasets import *; from fusion.datasets.images import *;"
+        "import sys;"
+        "from fusion.datasets import find_impressions, find_recordings, with_assumed_ppi;"
         "find_recordings('.'); print(with_assumed_ppi(find_impressions('.').subjects['ana']));"
         "print(sorted({'scipy.io', 'PIL.Image'} & sys.modules.keys()))"
     )

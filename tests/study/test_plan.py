@@ -46,11 +46,11 @@ def reasons(plan):
 
 @given(st.integers(64, 200), st.integers(1, 12), st.integers(0, 99))
 def test_as_many_probes_as_fit_and_none_overlap(seconds, probes, seed):
-    donor = plan(people(a=[seconds], b=[99]), seed=seed, probes=probes).subjects["a"]["ecg"]
-    assert (donor.enrolment.start, donor.enrolment.stop) == (0, 600)
-    assert len(donor.probes) == min(probes, (seconds - 60) // 4)
-    assert all(p.stop - p.start == 40 and p.stop <= seconds * 10 for p in donor.probes)
-    for one, other in combinations(donor.captures, 2):
+    person = plan(people(a=[seconds], b=[99]), seed=seed, probes=probes).subjects["a"]["ecg"]
+    assert (person.enrolment.start, person.enrolment.stop) == (0, 600)
+    assert len(person.probes) == min(probes, (seconds - 60) // 4)
+    assert all(p.stop - p.start == 40 and p.stop <= seconds * 10 for p in person.probes)
+    for one, other in combinations(person.captures, 2):
         assert one.stop <= other.start or other.stop <= one.start
 
 
@@ -97,8 +97,8 @@ def test_across_days_probes_only_dated_records_of_other_days():
 
 def test_the_enrolled_impression_is_no_probe():
     _, images = synthetic_cohort(subjects=2)
-    donor = plan(None, images, enrol_impression=2, probes=3).subjects["s01"]["fingerprint"]
-    assert [image.name for image in donor.captures] == ["s01_2", "s01_1", "s01_3", "s01_4"]
+    person = plan(None, images, enrol_impression=2, probes=3).subjects["s01"]["fingerprint"]
+    assert [image.name for image in person.captures] == ["s01_2", "s01_1", "s01_3", "s01_4"]
 
 
 def test_virtual_subjects_are_paired_by_seed_and_account_for_everyone():

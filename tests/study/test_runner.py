@@ -40,7 +40,7 @@ def table(both):
 
 
 def subject_with(study, trait, name):
-    return next(s for s, donors in study["subjects"].items() if donors[trait]["name"] == name)
+    return next(s for s, traits in study["subjects"].items() if traits[trait]["name"] == name)
 
 
 def test_every_score_belongs_to_the_captures_that_the_study_names(levels):
@@ -64,7 +64,7 @@ def test_fingerprint_scores_follow_the_pairs(table, both):
     nbis = nbis_wrappers.backend()
     files = both["fingerprints"].iterdir()
     minutiae = {file.name: nbis.extract(nbis_wrappers.read_image(file)) for file in files}
-    fingers = {name: donors["fingerprint"] for name, donors in table.study["subjects"].items()}
+    fingers = {name: traits["fingerprint"] for name, traits in table.study["subjects"].items()}
     expected = [
         nbis.compare(
             probe=minutiae[f"{fingers[trial.probe_subject]['name']}_{trial.probe[-1]}.png"],

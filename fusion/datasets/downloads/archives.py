@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 
 from PIL import Image
 
-from fusion.datasets.downloads.placing import in_the_way, refuse_to_replace
+from fusion.datasets.downloads.placing import conflict_error, refuse_to_replace
 from fusion.datasets.downloads.transfer import Damaged, Unobtainable, download, open_session
 from fusion.datasets.public_sets import ImageSet
 from fusion.errors import InputError
@@ -56,7 +56,7 @@ def stage_images(entry: ImageSet, address: str, staging: Path, target: Path) -> 
         (staging / _README).unlink(missing_ok=True)
     hashes = {path.name: sha256_of(path) for path in sorted(staging.iterdir())}
     if strangers := [path for path in _images(target) if path.name not in hashes]:
-        raise in_the_way(strangers)
+        raise conflict_error(strangers)
     return refuse_to_replace(target, hashes)
 
 

@@ -1,4 +1,4 @@
-"""From a set's name to its folder. Until a set is whole and checked, it stays out of sight."""
+"""From a set's name to its folder. A set is moved there only once it is whole and checked."""
 
 import shutil
 import sys
@@ -37,7 +37,7 @@ def fetch_set(entry: RecordSet | ImageSet, folder: Path, *, mirror: str | None) 
     # Beside the target, because only a move within one disk happens in one step.
     work = folder / WORK_FOLDER / entry.name
     try:
-        with _only_run(work):
+        with _locked(work):
             if _is_whole(entry, target):
                 return False
             staging = work / "files"
@@ -51,7 +51,7 @@ def fetch_set(entry: RecordSet | ImageSet, folder: Path, *, mirror: str | None) 
     except Unobtainable as error:
         raise InputError(
             f"{entry.name} could not be fetched: {error}. Fetch again to resume, or pass "
-            f"--mirror URL. {_by_hand(entry, target)}"
+            f"--mirror URL. {_manual_steps(entry, target)}"
         ) from None
     except OSError as error:
         copies = 2 if isinstance(entry, ImageSet) else 1  # the archive, then its images
@@ -97,7 +97,7 @@ def _check_mirror(mirror: str) -> None:
 
 
 @contextmanager
-def _only_run(work: Path) -> Iterator[None]:
+def _locked(work: Path) -> Iterator[None]:
     """Hold the set's lock. The system frees it when a run dies."""
     work.parent.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(work.with_name(f"{work.name}.lock"))
@@ -112,7 +112,7 @@ def _only_run(work: Path) -> Iterator[None]:
         lock.release()
 
 
-def _by_hand(entry: RecordSet | ImageSet, target: Path) -> str:
+def _manual_steps(entry: RecordSet | ImageSet, target: Path) -> str:
     if isinstance(entry, RecordSet):
         kinds = ", ".join((".hea", ".dat", *entry.extra_suffixes))
         steps = (

@@ -16,11 +16,11 @@ def refuse_to_replace(target: Path, hashes: Mapping[str, str]) -> list[str]:
         for name, path in present.items()
         if not path.is_file() or sha256_of(path) != hashes[name]
     ]:
-        raise in_the_way(different)
+        raise conflict_error(different)
     return [name for name in hashes if name not in present]
 
 
-def in_the_way(paths: Sequence[Path]) -> InputError:
+def conflict_error(paths: Sequence[Path]) -> InputError:
     others = f" (nor are {len(paths) - 1} more there)" if len(paths) > 1 else ""
     return InputError(
         f"{paths[0]} is not the published file{others}, and nothing was changed. Move it or its "
@@ -45,7 +45,7 @@ def _add(staging: Path, names: Sequence[str], target: Path) -> None:
     try:
         for name in names:
             if _occupied(target / name):
-                raise in_the_way([target / name])
+                raise conflict_error([target / name])
             added.append(target / name)
             with replacing(target / name) as scratch:
                 _link_or_copy(staging / name, scratch)

@@ -33,7 +33,7 @@ def holds_records(folder: Path, entry: RecordSet) -> bool:
 def stage_records(entry: RecordSet, address: str, staging: Path, target: Path) -> list[str]:
     """Download into ``staging`` what ``target`` lacks, and return the names of those files."""
     with open_session() as session:
-        # The start of an earlier list cannot be told from a whole one.
+        # A partly downloaded list of hashes looks complete, so it is never resumed.
         (staging / HASHES).unlink(missing_ok=True)
         download(session, address + HASHES, staging / HASHES, _read_hashes)
         hashes = _read_hashes(staging / HASHES)

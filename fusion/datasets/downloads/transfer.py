@@ -63,7 +63,7 @@ def download(
             damaged_copies += 1
             furthest, reason = 0, str(error)
         except _Interrupted as error:
-            # A poor line that still makes headway is worth staying on.
+            # Keep retrying a poor connection for as long as it makes progress.
             failures = 1 if _size(path) > furthest else failures + 1
             furthest, reason = max(furthest, _size(path)), str(error)
             requested_pause = error.requested_pause

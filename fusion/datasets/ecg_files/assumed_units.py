@@ -10,7 +10,7 @@ from fusion.errors import InputError
 
 # The span of a heartbeat. In volts or microvolts, no ECG lies in this range.
 _LEAST_MILLIVOLTS, _MOST_MILLIVOLTS = 0.02, 20.0
-# People and electrodes differ by less than this, and units by more.
+# Amplitudes differ by less than this between people and electrodes, and by more between units.
 _OTHER_UNIT_RATIO = 100
 _REMEDY = "Pass --ecg-units V, mV, uV, or a converter's counts for each millivolt, like 200/mV"
 

@@ -27,12 +27,12 @@ _UNIT_IN_NAME = re.compile(r"(.*?)\s*[(\[](.*)[)\]]|(.*?)[\s_/,]*(?<![^\s_/,])([
 
 @dataclass(frozen=True)
 class Column:
-    """``flaw`` is raised if the column is used."""
+    """One column of numbers. Its ``parse_error`` is raised only if the column is used."""
 
     name: str
     unit: str
     values: NDArray[np.float64]
-    flaw: InputError | None = None
+    parse_error: InputError | None = None
 
     @property
     def is_time(self) -> bool:

@@ -42,7 +42,7 @@ class Candidate:
         return values
 
     @cached_property
-    def objection(self) -> str | None:
+    def non_ecg_kind(self) -> str | None:
         """What the signal is, if it cannot be an ECG."""
         if evidence.is_constant(self.excerpt):
             return "constant"
@@ -70,12 +70,14 @@ def choose_lead(
     if named := [at for at, name in enumerate(names) if is_lead(name)]:
         return _by_name(signals, _voltages_among(signals, named))
     possible = [at for at, name in enumerate(names) if not is_other_signal(name)]
-    usable = [at for at in possible if not signals[at].objection]
+    usable = [at for at in possible if not signals[at].non_ecg_kind]
     if any(map(is_eeg, names)):
         # An oddly named channel of an EEG recording is most likely EEG too.
         usable = [at for at in usable if signals[at].has_heartbeats]
     if not usable:
-        objections = {at: f" is {signals[at].objection or 'without heartbeats'}" for at in possible}
+        objections = {
+            at: f" is {signals[at].non_ecg_kind or 'without heartbeats'}" for at in possible
+        }
         raise no_such_lead(
             None, [(name or "unnamed") + objections.get(at, "") for at, name in enumerate(names)]
         )
@@ -97,11 +99,11 @@ def _voltages_among(signals: Sequence[Candidate], positions: list[int]) -> list[
 
 def _by_name(signals: Sequence[Candidate], leads: list[int]) -> tuple[int, tuple[str, ...]]:
     # A lone lead is kept even if it is flat: that is a failed capture.
-    usable = (at for at in leads if len(leads) == 1 or not signals[at].objection)
+    usable = (at for at in leads if len(leads) == 1 or not signals[at].non_ecg_kind)
     if (chosen := next(usable, leads[0])) == leads[0]:
         return chosen, ()
     first = signals[leads[0]]
-    return chosen, (f"{signals[chosen].name!r} is read, as {first.name!r} is {first.objection}",)
+    return chosen, (f"{signals[chosen].name!r} is read, as {first.name!r} is {first.non_ecg_kind}",)
 
 
 def _by_evidence(

@@ -22,7 +22,7 @@ Gaps = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class Lead:
-    """``millivolts_per_unit`` is None if nothing states the unit."""
+    """One lead's samples. ``millivolts_per_unit`` is None if nothing states the unit."""
 
     values: NDArray[np.float64]
     sampling_rate: float
@@ -37,7 +37,7 @@ class Lead:
 def lead_of(table: Table, options: EcgOptions) -> Lead:
     columns = [column for column in table.columns if not column.is_axis]
     if options.lead and find_lead([column.name for column in columns], options.lead) is None:
-        # The user's word comes before the evidence.
+        # What the user stated overrides what the values suggest.
         columns += [c for c in table.columns if c.name.casefold() == options.lead.casefold()]
     if not columns:
         raise NotARecording("it has no column of samples, only times or counters")
@@ -47,8 +47,8 @@ def lead_of(table: Table, options: EcgOptions) -> Lead:
     signals = [_candidate(column, timings[len(column.values)]) for column in columns]
     chosen, notes = choose_lead(signals, options.lead)
     column = columns[chosen]
-    if column.flaw:
-        raise column.flaw
+    if column.parse_error:
+        raise column.parse_error
     if (infinite := np.isinf(column.values)).any():
         raise InputError(
             f"{table.path}, {table.place_of(int(infinite.argmax()))}: the sample is infinite. "

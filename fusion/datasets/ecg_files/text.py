@@ -47,12 +47,12 @@ def _read(sheet: Sheet) -> Table:
         raise NotARecording("it has rows for several subjects, and a recording is of one")
     columns, date = [], layout.preamble.date
     for at in layout.numbers:
-        flaw = None
+        error = None
         if at in read.stray_text:
             line, text = read.stray_text[at]
-            flaw = sheet.error(line, f"{text!r} is not a number. Write NaN for a missing sample.")
-        if at not in people and (flaw or not np.isnan(read.numbers[at]).all()):
-            columns.append(Column(*layout.headings[at], read.numbers[at], flaw))
+            error = sheet.error(line, f"{text!r} is not a number. Write NaN for a missing sample.")
+        if at not in people and (error or not np.isnan(read.numbers[at]).all()):
+            columns.append(Column(*layout.headings[at], read.numbers[at], error))
     if layout.implies_axis and len(columns) == len(layout.numbers) and not columns[0].is_axis:
         raise sheet.error(
             layout.first.line,

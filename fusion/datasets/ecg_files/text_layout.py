@@ -57,7 +57,7 @@ def find_layout(sheet: Sheet) -> Layout:
     start = next((at for at, row in enumerate(rows) if _is_data(row, numbers + clocks)), None)
     if not numbers or start is None:
         raise NotARecording("it holds no table of numbers")
-    if start > 1 and _is_flawed_data(rows[start - 1], rows[start - 2]):
+    if start > 1 and _is_malformed_data(rows[start - 1], rows[start - 2]):
         start -= 1
     above = [row for row in rows[:start] if not _is_row_of_lengths(row)]
     headings, preamble = _read_top(above, max(numbers + clocks) + 1)
@@ -123,12 +123,12 @@ def _completed(headings: list[Heading], numbers: list[int], preamble: Preamble) 
 
 
 def _best_split(sheet: Sheet) -> list[Row]:
-    def merit(rows: list[Row]) -> tuple[float, int]:
+    def numeric_share(rows: list[Row]) -> tuple[float, int]:
         cells = [cell for row in rows[-20:] for cell in row.cells if cell]
         values = sum(map(_is_value, cells))
         return round(values / max(len(cells), 1), 1), values
 
-    rows = max((sheet.head(delimiter) for delimiter in _DELIMITERS), key=merit)
+    rows = max((sheet.head(delimiter) for delimiter in _DELIMITERS), key=numeric_share)
     if not rows:
         raise NotARecording("it is empty")
     whole = sheet.head("\t")
@@ -171,7 +171,7 @@ def _is_data(row: Row, columns: list[int]) -> bool:
     cells = [row.cells[at] for at in columns if at < len(row.cells) and row.cells[at]]
     if not cells or _states_something(row):
         return False
-    # A row that starts well is data, so that a flaw further on in it is reported.
+    # A row that starts well is data, so that a error further on in it is reported.
     return _is_value(cells[0]) or cells[0] == MISSING
 
 
@@ -187,7 +187,7 @@ def _is_row_of_lengths(row: Row) -> bool:
     return is_alike and all(re.fullmatch(r"[1-9]\d{2,}( samples)?", cell) for cell in cells)
 
 
-def _is_flawed_data(row: Row, above: Row) -> bool:
+def _is_malformed_data(row: Row, above: Row) -> bool:
     """Whether a row between the header and the samples is one of these, and no second header."""
     is_under_header = len(above.cells) == len(row.cells) and not any(map(is_number, above.cells))
     has_sample = any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in row.cells)

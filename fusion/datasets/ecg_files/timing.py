@@ -40,8 +40,8 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
     problems, places = [], table.places
     for axis in sorted(axes, key=lambda axis: (not seconds_per(axis.unit), not axis.is_time)):
         is_clock = axis.is_time or bool((np.modf(axis.values)[0] > 0).any())
-        if axis.flaw and is_clock:
-            raise axis.flaw
+        if axis.parse_error and is_clock:
+            raise axis.parse_error
         unit = seconds_per(axis.unit) or _unit_of_unix_times(axis)
         times = (_unwrapped(axis) - axis.values[0]) * (unit or 1)
         try:
@@ -55,7 +55,9 @@ def timing_of(table: Table, rows: int, given: float | None) -> Timing:
             continue
         # Times with no unit count only if they can be nothing but seconds.
         if unit or LOWEST_RATE <= rate <= HIGHEST_RATE:
-            return _timed(table, Timing(rate, grid), given, is_sure=bool(seconds_per(axis.unit)))
+            return _reconciled(
+                table, Timing(rate, grid), given, is_sure=bool(seconds_per(axis.unit))
+            )
         places = grid if places is None else places
         problems.append(
             f"{table.path} has times in steps of {1 / rate:g} with no unit, as a heading like "
@@ -76,7 +78,7 @@ def _unwrapped(axis: Column) -> NDArray[np.float64]:
         return values
     period = 2.0 ** int(values.max()).bit_length()
     if values.max() + 2 * np.median(steps) < period:
-        # A time that starts anew is another recording, but a counter may go to 100.
+        # A time that restarts marks another recording, but a counter may wrap at any value.
         if axis.is_time:
             return values
         period = np.ptp(values) + 1
@@ -89,8 +91,8 @@ def _unit_of_unix_times(axis: Column) -> float | None:
     return next((unit for unit in (1e-3, 1e-6, 1e-9) if low < axis.values[0] * unit < high), None)
 
 
-def _timed(table: Table, timing: Timing, given: float | None, *, is_sure: bool) -> Timing:
-    """Weigh the rate of the times against the header's and the user's."""
+def _reconciled(table: Table, timing: Timing, given: float | None, *, is_sure: bool) -> Timing:
+    """Choose between the rates that the time stamps, the header and the user give."""
     own = table.sampling_rate
     if own and abs(timing.rate / own - 1) <= 0.01:
         return Timing(own, timing.places)

@@ -25,7 +25,7 @@ _SECONDS = {
     }.items()
     for name in names.split()
 }
-# Hertz is a name, so each script has one spelling of it, which only takes endings.
+# Each writing system has one spelling of "hertz", which may take a grammatical ending.
 _HERTZ = re.compile(
     r"(k)?(?:hz|h[eé]r?[tc][zsi]?\w*|sps|(?:samples?|sa|s)\s*(?:/|per )\s*s(?:ec\w*)?"
     r"|гц|герц\w*|χερτζ|ヘルツ|赫[兹茲]?|헤르츠|هرتز|הרץ|เฮิร\S*|हर्ट\S*)"

@@ -1,4 +1,4 @@
-"""Whose each file in a folder is: by the user's path pattern, or by names that leave no doubt."""
+"""Finding each file's subject: by the user's path pattern, or from unambiguous names."""
 
 from fusion.datasets.labelling.folder import UnclearNames, label_files
 from fusion.datasets.labelling.labels import Label, Subjects, group_by_subject

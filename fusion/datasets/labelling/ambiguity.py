@@ -177,7 +177,7 @@ def _varying_columns(
 
 
 def _sharing(names: list[str], columns: list[tuple[str, ...]]) -> list[str]:
-    """The names that agree in the part which is most like a subject's name."""
+    """The names that share the commonest value of the part that most likely names the subject."""
     recurring = [column for column in columns if len(set(column)) < len(names)]
     column = max(recurring, key=lambda column: len(set(column)))
     value = Counter(column).most_common(1)[0][0]

@@ -1,4 +1,4 @@
-"""Labelling the files of one folder, and refusing to where the names leave doubt."""
+"""Labelling the files of one folder, and refusing names that are ambiguous."""
 
 import warnings
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _FILES_SHOWN = 6
 
 
 class UnclearNames(InputError):
-    """The names of a folder's files do not settle whose they are."""
+    """The names of a folder's files do not show which subject each belongs to."""
 
 
 def label_files(

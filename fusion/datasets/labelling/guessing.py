@@ -72,7 +72,7 @@ def _take_apart(path: str, fingers: bool) -> _File:
             if word.kind is Kind.SESSION:
                 file.session = file.session or session_name(word.text)
     for folder in folders:
-        words = words_of(bare := _without_occasions(folder))
+        words = words_of(bare := _without_sessions(folder))
         # A code like L1 at the top is more likely a subject than a finger.
         is_finger = names_a_finger if file.folders else lambda word: word.kind is Kind.FINGER
         known = [word for word in words if word.kind is not Kind.FILLER]
@@ -83,7 +83,7 @@ def _take_apart(path: str, fingers: bool) -> _File:
     return file
 
 
-def _without_occasions(name: str) -> str:
+def _without_sessions(name: str) -> str:
     """A name without its sessions, dates and times."""
     occasions = [word for word in words_of(name) if word.kind in _OCCASIONS]
     for word in reversed(occasions):
@@ -140,7 +140,7 @@ def _from_first_name(stem: str) -> str:
 
 def _by_image_name(files: list[_File]) -> None:
     for file in files:
-        bare = _without_occasions(file.stem)
+        bare = _without_sessions(file.stem)
         if (words := words_of(file.stem)) and words[-1].kind in _OCCASIONS:
             if finger_of(bare):
                 raise Ambiguous(f"the last number in {bare} may be a finger or an impression")

@@ -116,7 +116,7 @@ def _are_labels(column: pd.Categorical, is_same: NDArray[np.bool_]) -> bool:
     ):
         return False
     is_genuine = np.array([name == "genuine" for name in classes])[column.codes]
-    # Those would be captures that were compared with themselves, among the other genuine trials.
+    # Trials with one name twice may be self-comparisons, which are only some of the genuine ones.
     has_more = is_genuine[is_same].all() and is_genuine.sum() > is_same.sum()
     return bool(has_more) or all(map(is_class_word, column.categories))
 

@@ -53,10 +53,10 @@ class Layout:
         return "label" in self.roles or set(SUBJECT_COLUMNS) <= set(self.roles)
 
     def title(self, position: int) -> str:
-        """A column in a message."""
+        """How messages name a column."""
         return repr(self.headings[position] or position + 1)
 
-    def guessing(self, role: str, position: int) -> "Layout":
+    def with_guessed_role(self, role: str, position: int) -> "Layout":
         return replace(self, roles={**self.roles, role: [position]}, guessed=[*self.guessed, role])
 
 
@@ -67,19 +67,19 @@ def standard_header(sheet: Sheet) -> Row | None:
 
 
 def _heads_a_genuine_column(sheet: Sheet, row: Row) -> bool:
-    """Tell such a header from a title or a trial that merely has the word in it."""
+    """Whether a row heads a ``genuine`` column, and is not a title or trial with that word."""
     if len(row.cells) < 2 or "genuine" not in map(label_column, row.cells):
         return False
     if any(map(is_number, row.cells)) or row.cells[0] == "#":
         return False
     below = [other for other in sheet.head(row.delimiter) if other.line > row.line]
-    if "genuine" in row.keys and _is_like_those_below(row, below):
+    if "genuine" in row.keys and _looks_like_a_trial(row, below):
         return False
     return row.delimiter != " " or all(len(other.cells) == len(row.cells) for other in below[:2])
 
 
-def _is_like_those_below(row: Row, below: Sequence[Row]) -> bool:
-    """Whether a row is a trial, because no heading stands above any numbers or labels."""
+def _looks_like_a_trial(row: Row, below: Sequence[Row]) -> bool:
+    """Whether no cell of a row looks like the heading of the numbers or labels below it."""
     for at, cell in enumerate(row.cells):
         cells = [other.cells[at] for other in below if other.cells[at:] and other.cells[at]]
         if not cells or not cell or is_number(cell):
@@ -124,13 +124,13 @@ def find_layout(sheet: Sheet, options: Options) -> Layout | None:
 
 
 def _is_header(row: Row, below: Sequence[Row]) -> bool:
-    """In doubt a row is a trial: a header taken for one is refused, and a lost trial is not."""
+    """An unclear row counts as a trial: that mistake raises an error, and the other is silent."""
     for at, cell in enumerate(row.cells):
         cells = {other.cells[at] for other in below if other.cells[at:]}
         is_label = is_class_word(cell) and all(map(is_class_word, cells))
         if cell and (is_number(cell) or cell in cells or is_label):
             return False
-    return not _is_like_those_below(row, below)
+    return not _looks_like_a_trial(row, below)
 
 
 def _commented_header(sheet: Sheet, wanted: Mapping[str, Sequence[str]]) -> Row | None:
@@ -199,7 +199,7 @@ def with_guesses(sheet: Sheet, layout: Layout, options: Options) -> Layout:
         layout = _with_attack(layout, columns, options.labels)
     for at in layout.free:
         if header_key(layout.headings[at]) == "attack_type" and "attack" not in layout.roles:
-            layout = layout.guessing("attack", at)
+            layout = layout.with_guessed_role("attack", at)
     if needs_names:
         layout = _with_names(layout, columns, numbers, options.is_one_of_several)
     return layout
@@ -226,7 +226,7 @@ def _with_label(
         if None not in classes and len(classes) > 1 and (is_words or stated or trusts_digits):
             merits[at] = is_words, len(classes)
     best = [at for at, merit in merits.items() if merit == max(merits.values())]
-    return layout.guessing("label", best[0]) if len(best) == 1 else layout
+    return layout.with_guessed_role("label", best[0]) if len(best) == 1 else layout
 
 
 def _with_attack(
@@ -241,7 +241,9 @@ def _with_attack(
             is_blank = np.array(list(map(means_no_attack, columns[at].categories)))
             if (is_blank[columns[at].codes] != is_attack[labels.codes]).all():
                 kinds[at] = len(is_blank)
-    return layout.guessing("attack", max(kinds, key=kinds.__getitem__)) if kinds else layout
+    return (
+        layout.with_guessed_role("attack", max(kinds, key=kinds.__getitem__)) if kinds else layout
+    )
 
 
 def _with_names(
@@ -256,7 +258,7 @@ def _with_names(
     for role in list(roles):
         heading = re.compile(rf"({_NAME_HEADINGS[role]})(_?(id|name|file|path|label|key|utt))?")
         if found := [at for at in free if heading.fullmatch(header_key(layout.headings[at]))]:
-            layout = layout.guessing(role, found[0])
+            layout = layout.with_guessed_role(role, found[0])
             roles.remove(role)
             free.remove(found[0])
     varied = [at for at in free if set(columns[at].categories) - {"", "-"}]
@@ -271,5 +273,5 @@ def _with_names(
         if may_be_last or names or is_one_of_several:
             names = sorted(names + whole[: len(roles) - len(names)])
     for role, at in zip(roles[-len(names) :], names, strict=False):
-        layout = layout.guessing(role, at)
+        layout = layout.with_guessed_role(role, at)
     return layout

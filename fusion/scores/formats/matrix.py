@@ -21,7 +21,7 @@ def find(sheet: Sheet, *, is_stated: bool = False) -> Row | None:
     for delimiter in DELIMITERS:
         rows = sheet.head(delimiter)
         for index, row in enumerate(rows[:-1]):
-            # Between spaces, an empty corner leaves no trace.
+            # With spaces as the delimiter, an empty top left cell cannot be seen.
             lacks_corner = delimiter == " " and len(rows[index + 1].cells) == len(row.cells) + 1
             header = Row(row.line, (_CORNER, *row.cells), " ") if lacks_corner else row
             if _is_header(header, rows[index + 1 :]):

@@ -36,7 +36,7 @@ def _positions(row: Row) -> list[int]:
 
 
 def read(sheet: Sheet, header: Row, options: Options) -> ScoreFile:
-    # Between spaces, nothing tells which cell a short row lacks.
+    # With spaces as the delimiter, a short row does not show which cell it lacks.
     sheet.allows_short_rows = header.delimiter != " "
     places = _positions(header)
     cells = common.read_cells(sheet, header, options, texts=places, scores=places, trials_per_row=2)

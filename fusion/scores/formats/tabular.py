@@ -14,7 +14,7 @@ from fusion.scores.formats.layout import Layout
 from fusion.scores.formats.person_columns import people_in_columns
 from fusion.scores.labels import classes_of, is_class_word
 from fusion.scores.named_columns import PERSON_ROLES
-from fusion.scores.names import label_column, unguard
+from fusion.scores.names import label_column, unescape_formula
 from fusion.scores.table import SUBJECT_COLUMNS, attack_rows
 from fusion.textfiles import Columns, Sheet, header_key
 
@@ -74,7 +74,7 @@ def _matcher_names(sheet: Sheet, layout: Layout) -> dict[int, str]:
     names: dict[int, str] = {}
     for at in layout.roles.get("scores", layout.free):
         cell = layout.headings[at]
-        text = unguard(cell) if sheet.is_for_spreadsheets else cell
+        text = unescape_formula(cell) if sheet.is_for_spreadsheets else cell
         name = "_".join(text.lower().split()) if is_retyped else text
         if name and name in names.values():
             problem = f"two columns stand for {name!r}. Rename or drop one."
@@ -97,7 +97,7 @@ def _names(sheet: Sheet, cells: Columns, role: str, positions: Sequence[int]) ->
         )
     if sheet.is_for_spreadsheets:
         guarded = labels.categories[labels.categories.str.startswith("'")]
-        labels = common.renamed(labels, {cell: unguard(cell) for cell in guarded})
+        labels = common.renamed(labels, {cell: unescape_formula(cell) for cell in guarded})
     return common.attack_kinds(labels) if role == "attack" else labels
 
 
