@@ -11,7 +11,14 @@ from fusion.cli.options import given, reading_options, take_reading_options
     "--scores",
     multiple=True,
     metavar="FILE",
-    help='A score file; several become several matchers. [default: "reference"]',
+    help="A score file or a shipped study's name; several become several matchers. [default: the "
+    "main study, heartprint with uareu over all pairings]",
+)
+@click.option(
+    "--all-pairings",
+    is_flag=True,
+    help="Fuse independent traits over every pairing: those of one table, or a FILE for each. "
+    "[default: for virtual subjects]",
 )
 @reading_options
 @click.option("--tutorial", is_flag=True, help="Open the tutorial in place of the explorer.")
@@ -29,10 +36,15 @@ def lab(
 
     from jupyterlab.labapp import LabApp
 
-    reading = take_reading_options(given(options))
-    if tutorial and (scores or reading):
+    from fusion.explorer import own_copy
+
+    options = given(options)
+    reading, paired = take_reading_options(options), options.get("all_pairings")
+    if tutorial and (scores or reading or paired):
         raise click.UsageError("The tutorial has its own scores. Leave out the other options.")
-    notebook, is_new = _tutorial() if tutorial else _explorer(scores, reading)
+    notebook, is_new = (
+        _tutorial() if tutorial else own_copy(Path.cwd(), scores, reading, all_pairings=paired)
+    )
     verb = "Made" if is_new else "Opening your"
     click.echo(f"{verb} {notebook.name}. In JupyterLab, choose Run > Run All Cells.")
     LabApp.launch_instance(argv=[str(notebook), *jupyter_options])
@@ -43,15 +55,3 @@ def _tutorial() -> tuple[Path, bool]:
 
     path = Path.cwd() / "tutorial.ipynb"
     return (path, False) if path.exists() else (copy_notebook(path, notebook="tutorial"), True)
-
-
-def _explorer(scores: tuple[str, ...], reading: dict[str, Any]) -> tuple[Path, bool]:
-    from fusion.explorer import own_copy
-    from fusion.rules import Single
-    from fusion.scores import read_scores
-
-    files = scores or (() if reading.keys() & {"genuine", "impostor"} else ("reference",))
-    # A fault in the scores is easier to mend here than in a notebook's traceback.
-    table = read_scores(*files, **reading)
-    Single(table.matchers[0]).sweep(table)
-    return own_copy(Path.cwd(), files, reading)

@@ -1,36 +1,59 @@
-"""The explorer's words and figures, as text that is ready to show."""
+"""The header, the controls and the tiles, as text that is ready to show."""
 
-import math
-import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-import pandas as pd
+from fusion.explorer.search import System, figure_of, limit_by_group
+from fusion.explorer.state import Exploration, Shown
+from fusion.explorer.systems import MOST_MATCHERS, kind_of, kinds_for
+from fusion.explorer.thresholds import thresholds_of
+from fusion.explorer.typed import EVERY_ATTACK, SPOOF, limit_texts, spoof_limits
+from fusion.metrics import unseen_limit
+from fusion.rules import (
+    GENUINE,
+    IMPOSTOR,
+    Limits,
+    attack_names,
+    attack_sizes,
+    exact,
+    has_real_attacks,
+)
+from fusion.scores import Scores, ScoreTable, count_people, count_trials, tables_of
+from fusion.tables import MISSING, error_cells, percent, spoof_cells
 
-from fusion.evaluation import evaluate
-from fusion.explorer.charts import threshold_owners
-from fusion.explorer.state import Exploration, Setting
-from fusion.metrics.bootstrap import unseen_limit
-from fusion.rules import Rule, SweptCurve
-from fusion.rules.sweep.quoting import exact
-from fusion.scores import ScoreTable
-from fusion.tables.point_cells import error_cells, spoof_cells
-from fusion.tables.table import percent
-
-MOST_LISTED = 100
-_RULE_IN_WORDS = {
-    "single": "One matcher decides alone.",
-    "and": "Both must accept. If the first rejects, the second is not asked.",
-    "or": "Either may accept. If the first does, the second is not asked.",
-    "cascade": "The first settles the clear cases, and the second the rest.",
+# A rule's button, what it does, and what it is good for.
+_KINDS = {
+    "single": ("Single", "One matcher decides alone.", "One matcher, one threshold."),
+    "and": (
+        "AND",
+        "All must accept. Once one rejects, no other is asked.",
+        "All must accept: hard to spoof, but each can lock a genuine user out.",
+    ),
+    "or": (
+        "OR",
+        "Any may accept. Once one does, no other is asked.",
+        "Any may accept: kind to genuine users, but one copied trait is enough.",
+    ),
+    "cascade": (
+        "Cascade",
+        "The first settles the clear cases, and passes on the rest.",
+        "Each matcher accepts its best scores, rejects its worst, and leaves the rest to the next.",
+    ),
 }
+_ZERO = " If none is seen, the brackets give a 95% upper limit."
 
 
-def study(scores: ScoreTable, *, fallback_title: str) -> dict[str, Any]:
+def study(state: Exploration) -> dict[str, Any]:
+    scores, source = state.scores, state.source
+    files = ", ".join(Path(path).name for path in source.paths or ())
     return {
-        "title": str(scores.study.get("title") or fallback_title),
+        "title": scores.study.title or files or "Score table",
         "facts": [{"text": text, "hint": hint} for text, hint in _facts(scores)],
-        "synthetic": bool(scores.study.get("synthetic")),
+        "synthetic": scores.study.synthetic,
+        "countings": {"pairings": source.pairings is not None, "table": source.table is not None},
+        "has_attacks": bool(attack_names(scores)),
+        "most_matchers": MOST_MATCHERS,
         "matchers": [
             {"name": name, "trait": info.trait, "closed_set": info.closed_set}
             for name, info in scores.info.items()
@@ -38,163 +61,149 @@ def study(scores: ScoreTable, *, fallback_title: str) -> dict[str, Any]:
     }
 
 
-def _facts(scores: ScoreTable) -> Iterator[tuple[str, str]]:
+def _facts(scores: Scores) -> Iterator[tuple[str, str]]:
     known = scores.study
-    if known.get("synthetic"):
+    if known.synthetic:
         yield "synthetic data", "Simulated people. These figures say nothing about real ones."
     elif "synthetic" in known:
         yield "real data", "The scores come from captures of real people."
     if not scores.has_subjects:
-        yield "no subject names", "Without them, no spoof is simulated and no subject is held out."
-    elif known.get("virtual_subjects"):
-        hint = "Each pairs traits of different people, which assumes that they are independent."
-        yield f"{len(scores.subjects):,} virtual subjects", hint
+        yield "no subject names", "Without them, no subject can be held out or resampled."
     else:
-        yield f"{len(scores.subjects):,} subjects", "Everyone who takes part in a trial."
-    if protocol := known.get("ecg_protocol"):
+        sizes = {_subjects(table): len(table.subjects) for table in tables_of(scores)}
+        counts = " + ".join(f"{size:,}" for size in dict.fromkeys(sizes.values()))
+        is_joined = known.virtual_subjects and (isinstance(scores, ScoreTable) or scores.source)
+        yield f"{counts} {'virtual ' * bool(is_joined)}subjects", f"{'; '.join(sizes)}."
+    if known.ecg_protocol:
         hint = (
             "Where ECG probes come from. Those from the enrolment's own record flatter a matcher."
         )
-        yield f"ECG: {str(protocol).replace('_', ' ')}", hint
-    if backend := known.get("nbis_backend"):
-        yield str(backend), "The NBIS back end that scored the fingerprints."
+        yield f"ECG: {known.ecg_protocol.replace('_', ' ')}", hint
+    if known.nbis_backend:
+        yield known.nbis_backend, f"The fingerprints were scored by: {known.nbis_backend}."
+
+
+def _subjects(table: ScoreTable) -> str:
+    traits = ", ".join(dict.fromkeys(info.trait for info in table.info.values()))
+    return f"{traits}: {len(table.subjects):,} subjects from {count_people(table):,} people"
 
 
 def system(state: Exploration) -> dict[str, Any]:
-    current, rule, info = state.current, state.current.rule, state.scores.info
-    seconds = {info[matcher].trait: info[matcher].seconds for matcher in rule.matchers}
-    doubts = [doubt for matcher in rule.matchers for doubt in state.doubts[matcher]]
-    if closed := state.closed_set():
-        doubts.append(f"Closed-set, so trained on the enrolled impostors too: {', '.join(closed)}.")
+    rule, info = state.current.rule, state.scores.info
     alone = rule.matchers if len(rule.matchers) > 1 else ()
+    first_of_trait = {info[matcher].trait: matcher for matcher in reversed(rule.matchers)}
+    kinds = {kind: _kind(kind, len(state.lineup)) for kind in kinds_for(len(state.lineup))}
     return {
-        "rule": rule.name,
-        "pair": state.pair,
+        "kind": kind_of(rule),
+        "kinds": [
+            {"kind": k, "title": title, "hint": hint} for k, (title, _, hint) in kinds.items()
+        ],
+        "lineup": state.lineup,
         "label": rule.label,
-        "in_words": _RULE_IN_WORDS[rule.name],
-        "doubts": doubts,
-        "eer": _eer(current.curve, current),
-        "alone": [{"label": m, "eer": _eer(state.alone[m], current)} for m in alone],
-        "captures": [{"trait": trait, "seconds": exact(s)} for trait, s in seconds.items()],
-        "thresholds": list(_threshold_controls(rule)),
-        "has_spoofs": bool(current.point.spoof),
-        "pins": [comparison(pin) for pin in state.pins],
+        "in_words": kinds[kind_of(rule)][1],
+        "paired": state.paired,
+        "warnings": list(_warnings(state)),
+        "is_limited": is_limited(state.limits),
+        "limits": limit_texts(state.limits, state.scores),
+        "eer": eer_text(state.current.system, state.limits),
+        "unlimited_eer": eer_text(state.current.system, Limits()),
+        "alone": [{"label": m, "eer": eer_text(state.alone[m], state.limits)} for m in alone],
+        "captures": [
+            {"trait": trait, "stage": rule.matchers.index(m), "seconds": exact(info[m].seconds)}
+            for trait, m in first_of_trait.items()
+        ],
+        "stages": rule.matchers,
+        "thresholds": [
+            {"name": t.name, "stage": t.stage, "rejects": t.rejects, "caption": t.caption}
+            for t in thresholds_of(rule, state.scores).values()
+        ],
     }
 
 
-def _eer(curve: SweptCurve, setting: Setting) -> str:
-    bound = unseen_limit(min(setting.units))
+def _kind(kind: str, count: int) -> tuple[str, str, str]:
+    words = f"At least {kind} of the {count} must accept."
+    return _KINDS.get(kind) or (f"{kind}/{count}", words, f"A vote. {words}")
+
+
+def _warnings(state: Exploration) -> Iterator[str]:
+    yield from state.scores.study.warnings
+    for matcher in state.current.rule.matchers:
+        yield from state.matcher_warnings[matcher]
+    shown = {m for each in (state.current, *state.pins) for m in each.rule.matchers}
+    if closed := [m for m, info in state.scores.info.items() if m in shown and info.closed_set]:
+        yield f"Closed-set, so trained on the enrolled impostors too: {', '.join(closed)}."
+
+
+def is_limited(limits: Limits) -> bool:
+    """Whether they change the DET curves, which show the FAR and the FRR themselves."""
+    return limits.seconds is not None or bool(limits.spoof)
+
+
+def eer_text(system: System, limits: Limits) -> str:
+    curve = system.reachable(limits)
+    bound = unseen_limit(min(system.units))
     return ("" if curve.exact else "≤ ") + percent(curve.eer, if_zero=bound)
 
 
-def _threshold_controls(rule: Rule) -> Iterator[dict[str, Any]]:
-    roles = ["accepts from"] * len(rule.matchers)
-    if rule.name == "cascade":
-        roles.insert(0, "rejects below")
-    for (name, axis), role in zip(threshold_owners(rule).items(), roles, strict=True):
-        yield {"name": name, "axis": axis, "role": role}
+def broken_limits(shown: Shown, limits: Limits) -> list[str]:
+    """The keys of the tiles whose limits this setting breaks."""
+    keys = {IMPOSTOR: "far", GENUINE: "frr"}
+    highest = limit_by_group(shown.system.applicable(limits), shown.system.scores)
+    broken = [
+        SPOOF + group.attack if group.attack else keys.get(group, "seconds")
+        for group, most in highest.items()
+        if figure_of(shown.point, group) > most
+    ]
+    return broken + [EVERY_ATTACK] * any(key.startswith(SPOOF) for key in broken)
 
 
-def point(setting: Setting) -> dict[str, Any]:
-    at = setting.point
-    stages = at.flow().to_dict("records")
-    totals = {
-        "genuine": int(at.scores.is_genuine.sum()),
-        "impostor": int(at.scores.is_impostor.sum()),
-    }
-    wrong = {
-        user: sum(stage[outcome] for stage in stages if stage["user"] == user)
-        for user, outcome in {"genuine": "rejected", "impostor": "accepted"}.items()
-    }
-    return {
-        "values": [
-            {"short": short, "full": exact(value)}
-            for short, value in zip(at.quoted.values(), at.thresholds.values(), strict=True)
-        ],
-        "tiles": list(_tiles(setting, wrong, totals)),
-        "flow": {"totals": totals, "stages": stages},
-        "comparison": comparison(setting),
-        "mistakes": _mistakes(at.mistakes(), at.rule),
-    }
-
-
-def _tiles(setting: Setting, wrong: dict[str, int], totals: dict[str, int]) -> Iterator[dict]:
-    far, frr, _ = error_cells(setting.point, setting.units)
-    seconds = setting.point.seconds
-    zero = " If none is seen, the brackets give a 95% upper limit."
-    yield {
-        "key": "far",
-        "title": "False accepts, FAR",
-        "text": far.text,
-        "detail": f"{wrong['impostor']:,} of {totals['impostor']:,}",
-        "hint": "The share of impostor trials that this setting accepts." + zero,
-    }
-    yield {
-        "key": "frr",
-        "title": "False rejects, FRR",
-        "text": frr.text,
-        "detail": f"{wrong['genuine']:,} of {totals['genuine']:,}",
-        "hint": "The share of genuine trials rejected, failed captures included." + zero,
-    }
-    yield {
-        "key": "seconds",
-        "title": "Time to decision",
-        "text": f"{seconds.genuine:.2f} s",
-        "detail": f"impostors {seconds.impostor:.2f} s",
-        "hint": "The mean time for genuine users. A second capture is taken only if needed.",
-    }
-    real = setting.curve.scores.is_attack.any()
-    hint = "The share of impostors who get in with a perfect copy of this one trait."
-    for name, cell in zip(
-        setting.point.spoof, spoof_cells(setting.point, setting.units), strict=True
-    ):
-        yield {
-            "key": cell.key,
-            "title": "Spoofs accepted",
-            "text": cell.text,
-            "detail": name if real else f"copied {name}",
-            "hint": "The share of these attack trials that this setting accepts." if real else hint,
-        }
-
-
-def comparison(setting: Setting) -> list[str]:
-    """A row of the table that sets the pins beside the current setting."""
-    at = setting.point
-    far, frr, _ = error_cells(at, setting.units)
-    spoofs = spoof_cells(at, setting.units)
-    worst = max(spoofs, key=lambda cell: cell.value).text if spoofs else percent(None)
+def tiles(state: Exploration) -> list[dict[str, Any]]:
+    broken = broken_limits(state.current, state.limits)
+    fields = ("key", "title", "text", "detail", "hint")
     return [
-        setting.rule.label,
-        ", ".join(at.quoted.values()),
-        _eer(setting.curve, setting),
-        *map(str, (far.text, frr.text, f"{at.seconds.genuine:.2f} s", worst)),
+        dict(zip(fields, tile, strict=True), broken=tile[0] in broken)
+        for tile in (*_error_tiles(state.current), *_spoof_tiles(state))
     ]
 
 
-def _mistakes(mistakes: pd.DataFrame, rule: Rule) -> dict[str, Any]:
-    named = [c for c in ("reference_subject", "probe_subject", "probe") if c in mistakes]
-    errors = mistakes.iloc[:, 0].to_numpy()
-    rows = []
-    for kind in ("false reject", "false accept"):
-        listed = mistakes.iloc[(errors == kind).nonzero()[0][:MOST_LISTED], 1:]
-        labels = [map(str, listed[column].tolist()) for column in named]
-        scores = [map(_score, listed[matcher].tolist()) for matcher in rule.matchers]
-        cells = zip(map(str, listed.index), *labels, *scores, strict=True)
-        rows += [[kind, *row] for row in cells]
-    headings = ["error", "trial", *(name.replace("_", " ") for name in named), *rule.matchers]
-    return {"count": len(mistakes), "headings": headings, "rows": rows}
+def _error_tiles(shown: Shown) -> Iterator[tuple[Any, ...]]:
+    point, seconds = shown.point, shown.point.seconds
+    far, frr, _ = error_cells(point, shown.system.units)
+    genuine, impostor = count_trials(point.scores, point.rule.matchers)
+
+    def count(rate: float, trials: int) -> str:
+        return "" if counts_pairings(shown) else f"{round(rate * trials):,} of {trials:,}"
+
+    hint = "The share of impostor trials that this setting accepts."
+    yield "far", "FAR, false accepts", far.text, count(point.far, impostor), hint + _ZERO
+    hint = "The share of genuine trials rejected, failed captures included."
+    yield "frr", "FRR, false rejects", frr.text, count(point.frr, genuine), hint + _ZERO
+    hint = (
+        f"The mean over genuine users, {percent(point.second_capture.genuine)} of whom need a "
+        f"second capture. Impostors take {seconds.impostor:.2f} s."
+    )
+    detail = f"impostors {seconds.impostor:.2f} s"
+    yield "seconds", "Mean time", f"{seconds.genuine:.2f} s", detail, hint
 
 
-def _score(value: float) -> str:
-    return "failed" if math.isnan(value) else f"{value:.6g}"
+def _spoof_tiles(state: Exploration) -> Iterator[tuple[Any, ...]]:
+    point = state.current.point
+    cells = dict(zip(point.spoof, spoof_cells(point, state.current.system.units), strict=True))
+    if has_real_attacks(point.scores):
+        if len(cells) > 1:
+            worst = max(point.spoof, key=point.spoof.__getitem__)
+            hint = f"The attack that gets in most often, {worst}. A limit here applies to each."
+            yield EVERY_ATTACK, "Worst attack", cells[worst].text, worst, hint
+        for name, size in attack_sizes(point.scores).items():
+            hint = f"The share of the {size:,} attack trials of this kind that are accepted."
+            yield SPOOF + name, f"{name} accepted", cells[name].text, "", hint + _ZERO
+        return
+    for name in dict.fromkeys([*cells, *spoof_limits(state.limits)]):
+        hint = f"The share of impostors who get in with a perfect copy of the {name}."
+        text = cells[name].text if name in cells else MISSING
+        yield SPOOF + name, f"Copied {name}", text, "accepted", hint
 
 
-def held_out(setting: Setting) -> str:
-    """The honest companion of the EER, in a sentence."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        result = evaluate(setting.curve.scores, rules=[setting.rule], resamples=0, pairings=0)
-    if not (held := result.systems[0].held_out):
-        return "It was tuned on these very trials, so expect more errors on new people."
-    far = percent(held.far, if_zero=unseen_limit(setting.units.impostor))
-    frr = percent(held.frr, if_zero=unseen_limit(setting.units.genuine))
-    return f"Tuned in this way on other subjects, the rule has FAR {far} and FRR {frr}."
+def counts_pairings(shown: Shown) -> bool:
+    """Pairings run to billions, and are no more evidence than the trials: they go as shares."""
+    return len(tables_of(shown.system.scores, shown.rule.matchers)) > 1

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.plots.det import TICKS
 from fusion.plots.style import PERCENT
 from fusion.rules import SweptCurve
+from fusion.scores import tables_of
 
 Ticks = list[tuple[float, str]]
 
@@ -22,11 +23,13 @@ class ScoreScale:
     """An axis of one matcher's scores, stretched where genuine users and impostors meet.
 
     No score falls off it, yet no outlier squeezes the rest. Failed captures get a lane below it.
+    It always runs from unlike to alike, so the ticks of a distance fall.
     """
 
     def __init__(self, alone: SweptCurve) -> None:
         (matcher,) = alone.rule.matchers
-        scores = alone.scores
+        [scores] = tables_of(alone.scores, [matcher])
+        self._in_own_units = scores.info[matcher].in_own_units
         genuine, impostor = _captured(scores.genuine(matcher)), _captured(scores.impostor(matcher))
         self.has_failures = genuine.size + impostor.size < np.count_nonzero(~scores.is_attack)
         everyone = _captured(scores[matcher])
@@ -74,7 +77,7 @@ class ScoreScale:
             for value in np.unique(np.round(values / step)) * step:
                 place = float(self._place(value))
                 if self.lane <= place <= 1 and all(abs(place - at) > gap for at, _ in ticks):
-                    ticks.append((place, f"{value + 0.0:.10g}"))
+                    ticks.append((place, f"{self._in_own_units(value) + 0.0:.10g}"))
         return sorted(ticks)
 
     def _stretch(self, scores: ArrayLike) -> Floats:

@@ -1,103 +1,116 @@
 """What is being explored, and each way to change it. Every figure comes from the rules."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from fusion.errors import InputError, unknown_name
-from fusion.metrics.bootstrap import ErrorUnits
-from fusion.rules import And, Cascade, OperatingPoint, Or, Rule, Single, SweptCurve
-from fusion.scores import ScoreTable
+from fusion.errors import InputError
+from fusion.explorer.ranking import Ranking
+from fusion.explorer.search import System
+from fusion.explorer.source import Source
+from fusion.explorer.systems import MOST_MATCHERS, rule_of
+from fusion.rules import Costs, CountedRule, Limits, OperatingPoint, Single, has_real_attacks
+from fusion.scores import Scores
 
-RULES: dict[str, Callable[..., Rule]] = {"single": Single, "and": And, "or": Or, "cascade": Cascade}
 MOST_PINS = 4
+OUT_OF_REACH = "No useful setting of this system meets these limits. Ease one, or see the ranking."
 
 
-class Setting(NamedTuple):
-    """A system at one setting of its thresholds."""
+class Shown(NamedTuple):
+    """A system at one setting of its thresholds. ``aim`` is what it was last tuned for."""
 
-    curve: SweptCurve
+    system: System
     point: OperatingPoint
-    units: ErrorUnits
+    aim: str = "error"
 
     @property
-    def rule(self) -> Rule:
-        return self.point.rule
+    def rule(self) -> CountedRule:
+        return self.system.rule
 
-    def at(self, thresholds: dict[str, float]) -> "Setting":
-        return self._replace(point=self.rule.measure(self.curve.scores, thresholds))
-
-    def is_same(self, other: "Setting") -> bool:
-        return (self.rule.label, self.point.thresholds) == (
-            other.rule.label,
-            other.point.thresholds,
-        )
+    def is_same(self, other: "Shown") -> bool:
+        ours, theirs = ((each.rule.label, each.point.thresholds) for each in (self, other))
+        return ours == theirs
 
 
 class Exploration:
-    """The explorer without its view. A change that fails leaves it as it was.
+    """The explorer without its view.
 
-    Examples
-    --------
-    >>> state = Exploration(ScoreTable({"genuine": [True, True, False, False],
-    ...                                 "finger": [9, 5, 5, 1], "face": [3, 7, 2, 6]}))
-    >>> state.choose("and", ["face", "finger"])
-    >>> state.move("face", 7)
-    >>> state.current.point.frr
-    0.5
+    Attributes
+    ----------
+    lineup
+        The matchers that are picked, in capture order. A single matcher is the first of them.
+    matcher_warnings
+        What sweeping each matcher warned of, which would go unseen in a widget.
     """
 
-    def __init__(self, scores: ScoreTable) -> None:
-        self.scores = scores
-        self.pins: list[Setting] = []
-        self.pair = _opening_pair(scores)
-        self.alone: dict[str, SweptCurve] = {}
-        self.doubts: dict[str, list[str]] = {}
-        self._narrowed = lru_cache(maxsize=2)(self._with_only)
-        self.current = self._best_of("cascade" if len(self.pair) > 1 else "single", self.pair)
+    def __init__(self, source: Source, costs: Costs | None = None) -> None:
+        self.source, self.costs, self.limits = source, costs or Costs(), Limits()
+        self.paired = source.opens_paired
+        self.pins: list[Shown] = []
+        self._seconds: dict[str, float] = {}
+        self._narrowed = lru_cache(maxsize=2)(lambda names: self.scores.with_matchers(*names))
+        self._take_scores()
+        if costs:
+            costs.objective(self.scores)
+        self.matcher_warnings = {m: self._warnings_of(m) for m in self.scores.matchers}
+        leading = self._best_of_each_trait()
+        self.lineup = self._opening_pair(leading)
+        self.current = self._at_best(
+            rule_of("cascade" if self.lineup[1:] else "single", self.lineup)
+        )
+        self.rank(leading[:MOST_MATCHERS] if leading[1:] else self.lineup, "error")
 
-    def choose(self, rule: str, pair: Sequence[str]) -> None:
-        """Take up another system, at its best setting. A single matcher is the first of the pair.
+    def choose(self, kind: str, lineup: Sequence[str]) -> None:
+        """Take up another system, at its best setting.
 
-        AND and OR keep their thresholds through a swap, to show that order changes only the time.
+        A vote keeps its thresholds in another order, to show that order changes only the time.
         """
-        old, new = self.current, self._best_of(rule, pair)
-        same_rule = rule == old.rule.name
-        if same_rule and set(new.rule.threshold_names) == set(old.rule.threshold_names):
-            new = new.at(old.point.thresholds)
-        self.current, self.pair = new, tuple(pair)
+        old, rule = self.current, rule_of(kind, lineup)
+        alike = [(r.name, getattr(r, "k", 0), set(r.threshold_names)) for r in (rule, old.rule)]
+        keeps = alike[0] == alike[1] and rule.name != "cascade"
+        self.current = self._at(rule, old.point.thresholds) if keeps else self._at_best(rule)
+        self.lineup = tuple(lineup)
 
     def move(self, name: str, value: float) -> None:
-        """Set one threshold. A cascade's two exits push each other along rather than cross."""
-        thresholds = {**self.current.point.thresholds, name: value}
-        if self.current.rule.name == "cascade":
-            low, high, _ = self.current.rule.threshold_names
-            if thresholds[low] > thresholds[high]:
-                thresholds[low] = thresholds[high] = value
-        self.current = self.current.at(thresholds)
+        """Set one threshold. A stage's two exits push each other along rather than cross."""
+        rule, thresholds = self.current.rule, {**self.current.point.thresholds, name: value}
+        column = dict(zip(rule.threshold_names, rule.threshold_columns, strict=True))
+        own = [other for other in column if column[other] == column[name]]
+        if thresholds[own[0]] > thresholds[own[-1]]:
+            thresholds |= dict.fromkeys(own, value)
+        self.go_to(thresholds)
+
+    def go_to(self, thresholds: Mapping[str, float]) -> None:
+        system = self.current.system
+        self.current = self.current._replace(point=system.rule.measure(system.scores, thresholds))
 
     def set_seconds(self, trait: str, seconds: float) -> None:
         """Change a capture time, for the pins too, so that they stay comparable."""
-        self.scores = self.scores.with_capture_seconds({trait: seconds})
-        self._narrowed.cache_clear()
-        self.current, *self.pins = (
-            self._best_of(old.rule.name, old.rule.matchers).at(old.point.thresholds)
-            for old in (self.current, *self.pins)
-        )
+        self.scores.with_capture_seconds({trait: seconds})
+        self._seconds[trait] = seconds
+        self._recount()
 
-    def jump_to_eer(self) -> None:
-        self.current = self.current._replace(point=self.current.curve.best)
+    def set_paired(self, paired: bool) -> None:
+        """Count all pairings, or the table as it is, at the same thresholds."""
+        if self.source.table is None or self.source.pairings is None:
+            raise InputError("These scores can be counted in only one way.")
+        self.paired = paired
+        self._recount()
 
-    def jump_within(
-        self, *, far: float | None = None, seconds: float | None = None, spoof: float | None = None
-    ) -> None:
-        """Go to the lowest FRR that these limits allow."""
-        point = self.current.curve.at(far=far, seconds=seconds, spoof=spoof)
-        # Rejecting everybody meets any limit, and is no answer.
-        if point is None or point.frr == 1:
-            raise InputError("No setting that accepts a genuine user meets these limits. Ease one.")
-        self.current = self.current._replace(point=point)
+    def set_limits(self, limits: Limits) -> None:
+        self.limits = limits
+        if self.current.aim == "time" and None in (limits.far, limits.frr):
+            self.current = self.current._replace(aim="error")
+        self.rank(self.ranking.matchers, self.ranking.by)
+
+    def jump_within_limits(self) -> None:
+        self._jump(self.limits)
+
+    def jump_to_far(self, far: float | None) -> None:
+        """Stay within the limits on time and spoofing. Without a FAR, go nearest the EER."""
+        self._jump(replace(self.limits, far=far, frr=None))
 
     def pin(self) -> None:
         if any(pin.is_same(self.current) for pin in self.pins):
@@ -111,40 +124,79 @@ class Exploration:
 
     def recall(self, index: int) -> None:
         """Go back to a pinned setting."""
-        self.current = self.pins[index]
-        self.pair = tuple(dict.fromkeys((*self.current.rule.matchers, *self.pair)))[:2]
+        self._take_up(self.pins[index])
 
-    def closed_set(self) -> list[str]:
-        """The closed-set matchers on screen, whose figures must be labelled."""
-        shown = {m for setting in (self.current, *self.pins) for m in setting.rule.matchers}
-        return [m for m, info in self.scores.info.items() if m in shown and info.closed_set]
+    def rank(self, matchers: Sequence[str], by: str) -> None:
+        """Start the ranking afresh."""
+        if not 1 <= len(matchers) <= MOST_MATCHERS:
+            raise InputError(f"Choose from 1 to {MOST_MATCHERS} matchers to rank.")
+        self.ranking = Ranking(matchers, self.system, by=by, limits=self.limits, costs=self.costs)
 
-    def _best_of(self, kind: str, pair: Sequence[str]) -> Setting:
-        if kind not in RULES:
-            raise unknown_name("rule", kind, RULES)
-        rule = RULES[kind](*(pair[:1] if kind == "single" else pair))
-        for matcher in rule.matchers:
-            self._meet(matcher)
-        scores, units = self._narrowed(frozenset(rule.matchers))
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            curve = rule.sweep(scores)
-        return Setting(curve, curve.best, units)
+    def load(self, number: int) -> None:
+        """Take up a system of the ranking, at the setting that it was ranked by."""
+        entry = self.ranking.entries[number]
+        if entry.point is None:
+            self._take_up(self._at_best(entry.rule))
+            raise InputError(OUT_OF_REACH)
+        self._take_up(Shown(self.system(entry.rule), entry.point, self.ranking.aim))
 
-    def _meet(self, matcher: str) -> None:
-        """Sweep a matcher alone, and keep its warnings, which would go unseen in a widget."""
-        if matcher not in self.alone:
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                self.alone[matcher] = Single(matcher).sweep(self.scores)
-            self.doubts[matcher] = [str(warning.message) for warning in caught or ()]
+    def system(self, rule: CountedRule) -> System:
+        """A copy is simulated for every trait, so among many traits it pays to drop the rest."""
+        traits = {info.trait for info in self.scores.info.values()}
+        if len(traits) <= MOST_MATCHERS or has_real_attacks(self.scores):
+            return self.alone[rule.label] if rule.name == "single" else System(rule, self.scores)
+        own = tuple(matcher for matcher in self.scores.matchers if matcher in rule.matchers)
+        return System(rule, self._narrowed(own))
 
-    def _with_only(self, matchers: frozenset[str]) -> tuple[ScoreTable, ErrorUnits]:
-        """Spoofs are simulated for every trait of a table, so it pays to leave out the rest."""
-        scores = self.scores.with_matchers(*(m for m in self.scores.matchers if m in matchers))
-        return scores, ErrorUnits.of(scores, scores.matchers)
+    def _take_scores(self) -> None:
+        scores = self.source.pairings if self.paired else self.source.table
+        assert scores is not None
+        self.scores: Scores = (
+            scores.with_capture_seconds(self._seconds) if self._seconds else scores
+        )
+        self._narrowed.cache_clear()
+        self.alone = {m: System(Single(m), self.scores) for m in self.scores.matchers}
 
+    def _recount(self) -> None:
+        self._take_scores()
+        self.current, *self.pins = (
+            self._at(old.rule, old.point.thresholds)._replace(aim=old.aim)
+            for old in (self.current, *self.pins)
+        )
+        self.set_limits(self.limits)
 
-def _opening_pair(scores: ScoreTable) -> tuple[str, ...]:
-    """Two matchers, of different traits if possible, with the quicker capture first."""
-    first, *others = scores.matchers
-    others.sort(key=lambda matcher: scores.info[matcher].trait == scores.info[first].trait)
-    return tuple(sorted([first, *others[:1]], key=lambda matcher: scores.info[matcher].seconds))
+    def _take_up(self, shown: Shown) -> None:
+        self.current, matchers = shown, shown.rule.matchers
+        self.lineup = tuple(dict.fromkeys((*matchers, *self.lineup)))[: max(2, len(matchers))]
+
+    def _jump(self, limits: Limits) -> None:
+        system = self.current.system
+        point = system.fewest_errors(limits) or (limits == Limits() and system.curve.best)
+        if not point:
+            raise InputError(OUT_OF_REACH)
+        self.current = Shown(system, point)
+
+    def _at(self, rule: CountedRule, thresholds: Mapping[str, float]) -> Shown:
+        system = self.system(rule)
+        return Shown(system, rule.measure(system.scores, thresholds))
+
+    def _at_best(self, rule: CountedRule) -> Shown:
+        system = self.system(rule)
+        return Shown(system, system.fewest_errors(self.limits) or system.curve.best)
+
+    def _warnings_of(self, matcher: str) -> list[str]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            _ = self.alone[matcher].curve
+        return [str(warning.message) for warning in caught or ()]
+
+    def _best_of_each_trait(self) -> list[str]:
+        """The best first. A closed-set matcher's EER is flattered, so it comes after any other."""
+        info, best = self.scores.info, dict[str, str]()
+        for matcher in sorted(info, key=lambda m: (info[m].closed_set, self.alone[m].curve.eer)):
+            best.setdefault(info[matcher].trait, matcher)
+        return list(best.values())
+
+    def _opening_pair(self, leading: Sequence[str]) -> tuple[str, ...]:
+        """Two matchers, of different traits if possible, with the quicker capture first."""
+        pair = list(dict.fromkeys([*leading, *self.scores.matchers]))[:2]
+        return tuple(sorted(pair, key=lambda matcher: self.scores.info[matcher].seconds))

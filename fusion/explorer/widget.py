@@ -1,10 +1,8 @@
 """The widget: it carries the view's requests to the exploration, and the results back."""
 
 import json
-import math
-import os
+import warnings
 from collections.abc import Callable
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -12,28 +10,45 @@ import anywidget
 import traitlets
 
 from fusion.errors import InputError
-from fusion.explorer import figure, readout
+from fusion.explorer import panels, readout, saving, typed
 from fusion.explorer.charts import DetChart, ScoreChart
 from fusion.explorer.recipes import recipes
+from fusion.explorer.source import read_source
 from fusion.explorer.state import Exploration
-from fusion.files import PathLike
-from fusion.rules import OperatingPoint, SweptCurve
-from fusion.rules.sweep.quoting import exact
-from fusion.scores import ScoreTable, read_scores
-from fusion.tables.table import percent
+from fusion.explorer.thresholds import threshold_texts, thresholds_of
+from fusion.explorer.uncertainty import Uncertainty, assess
+from fusion.rules import Costs, Limits, OperatingPoint, SweptCurve
+from fusion.scores import AllPairings, ScoreSource
+from fusion.tables import percent
 
 VIEW = Path(__file__).with_name("view")
 # A widget is one module, so these share a scope, in this order.
-SCRIPTS = ("elements.js", "requests.js", "controls.js", "charts.js", "panels.js", "main.js")
+SCRIPTS = ("elements", "requests", "tiles", "controls", "charts", "panels", "ranking", "main")
+STYLES = ("frame", "controls", "charts", "panels")
 
 
-def explore(scores: ScoreTable | PathLike | None = None) -> "Explorer":
+def explore(
+    scores: ScoreSource | AllPairings | None = None,
+    *,
+    all_pairings: bool | None = None,
+    costs: Costs | None = None,
+    **reading: Any,
+) -> "Explorer":
     """The explorer, which a notebook shows when it is the last value of a cell.
 
     Parameters
     ----------
     scores
-        A score table or the path of a score file. The default is the reference study.
+        A score table, all pairings, a DataFrame of trials, a file, a list of files, or the name of
+        a shipped study. The default is the reference study.
+    all_pairings
+        True fuses independent traits over every pairing: those of one table, or a file for each.
+        False counts the table as it is. By default only a study of virtual subjects is paired.
+    costs
+        The priors, the costs and the attack of the a-DCF in the ranking.
+    **reading
+        Options of :func:`read_scores`, such as ``columns``, ``labels``, ``distances`` and
+        ``failure_code``. Its warnings are shown in the explorer.
 
     Returns
     -------
@@ -42,23 +57,18 @@ def explore(scores: ScoreTable | PathLike | None = None) -> "Explorer":
 
     Examples
     --------
-    >>> scores = ScoreTable({"genuine": [True, True, False, False], "face": [2, 4, 1, 3]})
-    >>> explore(scores).curve.eer
+    >>> import pandas as pd
+    >>> trials = pd.DataFrame({"genuine": [True, True, False, False], "iris": [3, 1, 4, 2]})
+    >>> explore(trials, distances=True).curve.eer
     0.25
     """
-    if isinstance(scores, ScoreTable):
-        return Explorer(scores, source=None)
-    if not isinstance(scores, str | os.PathLike | None):
-        raise InputError(
-            f"The explorer cannot show a {type(scores).__name__}. Give the path of a score file, "
-            "or make a table with fusion.ScoreTable."
-        )
-    source = "reference" if scores is None else os.fspath(scores)
-    return Explorer(read_scores(source), source=source)
+    if scores is None:
+        scores = [] if reading.keys() & {"genuine", "impostor"} else "reference"
+    return Explorer(Exploration(read_source(scores, paired=all_pairings, reading=reading), costs))
 
 
-def _view_files(*names: str) -> str:
-    return "\n".join((VIEW / name).read_text(encoding="utf-8") for name in names)
+def _view_files(suffix: str, *names: str) -> str:
+    return "\n".join((VIEW / f"{name}.{suffix}").read_text(encoding="utf-8") for name in names)
 
 
 def _bulky() -> traitlets.Dict:
@@ -71,27 +81,44 @@ def _bulky() -> traitlets.Dict:
 
 
 class Explorer(anywidget.AnyWidget):
-    """What :func:`explore` returns."""
+    """The widget that :func:`explore` returns.
 
-    _esm = _view_files(*SCRIPTS)
-    _css = _view_files("frame.css", "controls.css", "charts.css", "panels.css")
-    _layout = traitlets.Unicode(_view_files("layout.html")).tag(sync=True)
+    Attributes
+    ----------
+    point : OperatingPoint
+        The setting on screen. Its thresholds are on the table's scale, where distances are negated.
+    curve : SweptCurve
+        The DET curve of the system on screen, without limits.
+    pins : list of OperatingPoint
+        The pinned settings.
+
+    Examples
+    --------
+    >>> explorer = explore(["heartprint", "uareu"], all_pairings=True)
+    >>> explorer.point.rule.matchers[0], explorer.pins
+    ('fingerprint', [])
+    """
+
+    _esm = _view_files("js", *SCRIPTS)
+    _css = _view_files("css", *STYLES)
+    _layout = traitlets.Unicode(_view_files("html", "layout")).tag(sync=True)
 
     # Apart by how often they change, so that a threshold move sends only the last two.
     _study = traitlets.Dict().tag(sync=True)
+    _ranking = _bulky()
     _trials = _bulky()
     _system = _bulky()
     _setting = _bulky()
     _reply = traitlets.Dict().tag(sync=True)
 
-    def __init__(self, scores: ScoreTable, *, source: str | None) -> None:
-        self._state, self._source = Exploration(scores), source
+    def __init__(self, state: Exploration) -> None:
+        self._state, self._lists_mistakes = state, False
+        self._assessed: tuple[OperatingPoint, Limits, Uncertainty] | None = None
+        self._drawn: dict[str, Any] = {}
         super().__init__()
-        title = Path(source).name if source else "Score table"
-        with self.hold_sync():
-            self._study = readout.study(scores, fallback_title=title)
-            self._show_system()
-            self._show_setting()
+        with self.hold_sync(), warnings.catch_warnings(action="ignore", category=UserWarning):
+            self._study = readout.study(state)
+            self._show()
         self.on_msg(lambda _widget, request, _buffers: self._answer(request))
 
     def __repr__(self) -> str:
@@ -104,8 +131,8 @@ class Explorer(anywidget.AnyWidget):
 
     @property
     def curve(self) -> SweptCurve:
-        """The DET curve of the system on screen."""
-        return self._state.current.curve
+        """The DET curve of the system on screen, without limits."""
+        return self._state.current.system.curve
 
     @property
     def pins(self) -> list[OperatingPoint]:
@@ -114,99 +141,146 @@ class Explorer(anywidget.AnyWidget):
 
     def _answer(self, request: dict[str, Any]) -> None:
         """Always reply, since the view sends nothing more until it hears back."""
-        reply = {"id": request["id"], "failed": True, "text": "That failed: see Jupyter's log."}
-        with self.hold_sync():
+        reply = {"id": request["id"], "action": request["action"], "failed": True}
+        reply["text"] = "That failed: see Jupyter's log."
+        # Each matcher's warnings are on screen already.
+        with self.hold_sync(), warnings.catch_warnings(action="ignore", category=UserWarning):
             try:
-                before = (self.curve, self.pins)
-                text = self._actions()[request["action"]](**request["with"])
-                if before != (self.curve, self.pins):
-                    self._show_system()
-                self._show_setting()
-                reply |= {"failed": False, "text": text or ""}
-            except InputError as error:
-                reply["text"] = str(error)
+                try:
+                    text, failed = self._actions()[request["action"]](**request["with"]), False
+                except InputError as error:
+                    text, failed = str(error), True
+                is_quiet = request["action"] == "rank_more" and not failed
+                if not is_quiet:
+                    self._show()
+                reply |= {"failed": failed, "text": text or "", "quiet": is_quiet}
             finally:
                 self._reply = reply
 
     def _actions(self) -> dict[str, Callable[..., str | None]]:
-        state = self._state
+        state, folder = self._state, Path.cwd
         return {
             "choose": state.choose,
             "slide": self._slide,
-            "type": lambda name, text: state.move(name, _number(text, "A threshold")),
-            "time": lambda trait, text: state.set_seconds(trait, _number(text, "A capture time")),
+            "type": self._type,
+            "time": lambda trait, text: state.set_seconds(trait, typed.number(text, "A time")),
+            "count": state.set_paired,
+            "limit": self._set_limit,
+            "within": self._jump_within_limits,
             "eer": self._jump_to_eer,
-            "limits": self._jump_within,
             "far": self._jump_to_far,
             "pin": state.pin,
             "unpin": state.unpin,
             "recall": state.recall,
-            "save": self._save,
+            "list_mistakes": lambda on: setattr(self, "_lists_mistakes", on),
+            "assess": self._assess,
+            "safe": self._jump_to_safe,
+            "rank": state.rank,
+            "rank_more": self._rank_more,
+            "load": self._load,
+            "save_figure": lambda: saving.save_figure_of(state, folder()),
+            "save_setting": lambda: saving.save_setting_of(state, folder()),
         }
 
-    def _show_system(self) -> None:
-        self._det, self._scatter = DetChart(self._state), ScoreChart(self._state)
-        self._trials = self._scatter.backdrop()
-        self._system = {**readout.system(self._state), "det": self._det.backdrop()}
-
-    def _show_setting(self) -> None:
+    def _show(self) -> None:
+        """Work out again only what has changed."""
+        state, current = self._state, self._state.current
+        if self._has_changed("ranking", state.ranking):
+            self._ranking = panels.ranking(state)
+        if self._has_changed("trials", current.system):
+            self._scatter = ScoreChart(state)
+            self._trials = self._scatter.backdrop()
+        if self._has_changed("system", (current.system, state.lineup, state.limits, self.pins)):
+            self._det = DetChart(state)
+            self._system = readout.system(state) | {
+                "det": self._det.backdrop(),
+                "headings": panels.comparison_headings(state.limits),
+                "pins": [panels.comparison(pin, state.limits) for pin in state.pins],
+            }
+        assessed = self._uncertainty
         self._setting = {
-            **readout.point(self._state.current),
-            "det": self._det.place(self.point),
-            "scatter": self._scatter.overlay(self.point),
-            "recipes": recipes(self._state, self._source),
+            "values": threshold_texts(current.point),
+            "tiles": readout.tiles(state),
+            "det": self._det.place(current.point),
+            "scatter": self._scatter.overlay(current.point),
+            "flow": panels.flow(current),
+            "comparison": panels.comparison(current, state.limits),
+            "mistakes": panels.mistakes(current) if self._lists_mistakes else None,
+            "uncertainty": assessed and panels.uncertainty(assessed, current, state.limits),
+            "recipes": recipes(state),
         }
+
+    def _has_changed(self, part: str, basis: Any) -> bool:
+        was, self._drawn[part] = self._drawn.get(part), basis
+        return was != basis
 
     def _slide(self, label: str, name: str, stop: int) -> None:
         # A slider of the last system may have moved while this one was on its way.
         if label == self.curve.label:
             self._state.move(name, self._scatter.threshold_at(name, stop))
 
-    def _jump_to_eer(self) -> str:
-        self._state.jump_to_eer()
-        return f"The single setting nearest the EER. {readout.held_out(self._state.current)}"
+    def _type(self, name: str, text: str) -> None:
+        state = self._state
+        if threshold := thresholds_of(state.current.rule, state.scores).get(name):
+            state.move(name, threshold.info.in_own_units(typed.number(text, "A threshold")))
 
-    def _jump_within(self, far: str, seconds: str, spoof: str) -> str:
-        if not (far + seconds + spoof).strip():
-            raise InputError("Fill in at least one limit, such as a FAR of 0.1%.")
-        self._state.jump_within(
-            far=_limit(far, "The FAR limit", "%"),
-            seconds=_limit(seconds, "The time limit", "s"),
-            spoof=_limit(spoof, "The spoof limit", "%"),
-        )
-        return self._found("within your limits")
+    def _set_limit(self, key: str, text: str) -> str:
+        state = self._state
+        state.set_limits(typed.with_limit(state.limits, key, text, state.scores))
+        return self._jump_to_eer() if state.limits == Limits() else self._jump_within_limits()
+
+    def _jump_within_limits(self) -> str:
+        limits = self._state.limits
+        if limits == Limits():
+            raise InputError("Type a limit under one of the figures at the top, such as the FAR.")
+        self._state.jump_within_limits()
+        if limits.far is None and limits.frr is None:
+            return self._found("nearest the EER within your limits")
+        free = "FAR" if limits.far is None else "FRR"
+        return self._found(f"with the lowest {free} within your limits")
+
+    def _jump_to_eer(self) -> str:
+        self._state.jump_to_far(None)
+        return self._found("nearest the EER")
 
     def _jump_to_far(self, place: float) -> str:
         far = self._det.scale.rate_at(place)
-        self._state.jump_within(far=far)
-        return self._found(f"at a FAR of {percent(far)} or less")
+        self._state.jump_to_far(far)
+        return self._found(f"with the lowest FRR at a FAR of {percent(far)} or less")
 
-    def _found(self, where: str) -> str:
-        grid = "" if self.point.exact else " The search used a grid, so a better one may exist."
-        return f"The setting with the lowest FRR {where}, on these trials.{grid}"
+    def _found(self, which: str) -> str:
+        partial = "" if self.point.exact else " Not every one was tried."
+        return f"The setting {which}, on these trials.{partial} For new people, see Uncertainty."
 
-    def _save(self) -> str:
-        stem = figure.save(self._state, Path.cwd())
-        return f"Saved {stem.name}.pdf, .png and .csv in {stem.parent}"
-
-
-def _number(text: str, what: str) -> float:
-    try:
-        value = float(text.strip().replace("\N{MINUS SIGN}", "-").replace("∞", "inf"))
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise InputError(f"{what} is a number, such as 0.5, not {text!r}.")
-    return value
-
-
-def _limit(text: str, what: str, unit: str) -> float | None:
-    if not text.strip():
+    @property
+    def _uncertainty(self) -> Uncertainty | None:
+        """What was last worked out, while it is still of the setting and the limits on screen."""
+        if self._assessed and self._assessed[:2] == (self.point, self._state.limits):
+            return self._assessed[2]
         return None
-    value = _number(text.strip().removesuffix(unit), what)
-    if unit == "%" and not 0 <= value <= 100:
-        raise InputError(f"{what} is a percentage from 0 to 100, not {exact(value)}.")
-    if value < 0:
-        raise InputError(f"{what} is 0 or more, not {exact(value)}.")
-    # In binary, 0.7 / 100 falls short of 0.007 and would shut out a rate of exactly that.
-    return float(Decimal(repr(value)) / 100) if unit == "%" else value
+
+    def _assess(self) -> None:
+        if not self._uncertainty:
+            state = self._state
+            self._assessed = (
+                self.point,
+                state.limits,
+                assess(state.current, state.limits, state.costs),
+            )
+
+    def _jump_to_safe(self) -> str | None:
+        if not (self._uncertainty and (safe := self._uncertainty.safe)):
+            return None
+        self._state.go_to(safe.point.thresholds)
+        return "The setting with enough margin to keep your limits on new people (90% confidence)."
+
+    def _rank_more(self) -> None:
+        self._state.ranking.step()
+        self._ranking = panels.ranking(self._state)
+
+    def _load(self, number: int, label: str) -> str | None:
+        # The ranking may have started afresh while the click was on its way.
+        if label not in [entry.rule.label for entry in self._state.ranking.entries[number:][:1]]:
+            return None
+        self._state.load(number)
+        return self._found("from the ranking")

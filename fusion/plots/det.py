@@ -16,7 +16,7 @@ from fusion.metrics.errors import Floats
 from fusion.plots.marks import MARKERS, mark_point, rates_text, shade_unresolved, trials_behind
 from fusion.plots.style import GUIDE, PERCENT, legend_below, literal, new_axes, styled
 from fusion.plots.systems import Labels, Shown, curve_of, looks, names
-from fusion.rules import Curve, OperatingPoint, SweptCurve
+from fusion.rules import Curve, LimitedCurve, OperatingPoint, SweptCurve
 from fusion.tables.results import eer_text
 from fusion.tables.table import percent
 
@@ -78,7 +78,7 @@ def _with_eer(name: str, shown: Curve | System) -> str:
         return f"{name}: {eer_text(shown)}"
     if not shown.eer:
         return f"{name}: no error seen"
-    mark = ""
+    mark = "≤ " if isinstance(shown, LimitedCurve) and not shown.exact else ""
     if isinstance(shown, SweptCurve):
         mark = "≤ " if not shown.exact else "≈ " if shown.sample else ""
     return f"{name}: {mark}{percent(shown.eer)}"

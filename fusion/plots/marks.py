@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from fusion.evaluation import System
 from fusion.plots.systems import Shown
-from fusion.rules import OperatingPoint, SweptCurve
+from fusion.rules import LimitedCurve, OperatingPoint, SweptCurve
 from fusion.scores import DerivedTable, count_trials, tables_of
 from fusion.tables.point_cells import error_cells
 
@@ -27,7 +27,7 @@ class TrialCounts(NamedTuple):
 def trials_behind(shown: Shown) -> TrialCounts | None:
     """The fewest trials of any trait that it rests on. Pairing them adds no new trial."""
     source = shown.curve if isinstance(shown, System) else shown
-    if not isinstance(source, SweptCurve | OperatingPoint):
+    if not isinstance(source, SweptCurve | LimitedCurve | OperatingPoint):
         return None
     scores = source.scores
     if isinstance(scores, DerivedTable):

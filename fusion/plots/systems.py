@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fusion.errors import InputError, unknown_name
 from fusion.evaluation import System
 from fusion.plots.style import COLOURS, DASHES
-from fusion.rules import Curve, OperatingPoint, Rule, SweptCurve, Tries
+from fusion.rules import Curve, LimitedCurve, OperatingPoint, Rule, SweptCurve, Tries
 from fusion.scores import MatcherInfo
 
 Shown = Curve | System | OperatingPoint
@@ -121,7 +121,7 @@ def _own_look(rule: Rule, matchers: frozenset[str]) -> Look:
 def _system_of(shown: Shown | str) -> tuple[Rule, frozenset[str]] | None:
     """The rule, and all the matchers of the scores that it was given."""
     source = shown.curve if isinstance(shown, System) else shown
-    if not isinstance(source, SweptCurve | OperatingPoint):
+    if not isinstance(source, SweptCurve | LimitedCurve | OperatingPoint):
         return None
     return source.rule, frozenset(getattr(source.scores, "pairings", source.scores).matchers)
 

@@ -23,6 +23,7 @@ from fusion.rules.sweep.groups import (
     has_real_attacks,
     trials_of,
 )
+from fusion.rules.sweep.limited import LimitedCurve
 from fusion.rules.sweep.minimising import Box, minimise
 from fusion.rules.sweep.own_units import Role, in_own_units, shown_thresholds, threshold_roles
 from fusion.rules.sweep.point import OperatingPoint
@@ -56,6 +57,7 @@ __all__ = [
     "Hierarchy",
     "LeastCost",
     "LikelihoodRatio",
+    "LimitedCurve",
     "Limits",
     "Logistic",
     "Objective",

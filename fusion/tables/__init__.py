@@ -9,8 +9,15 @@ from fusion.tables.point_cells import (
     point_row,
     seconds_by_stage,
     spoof_cells,
+    spoof_text,
 )
-from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
+from fusion.tables.query import (
+    fastest_within,
+    limits_text,
+    recommendation_table,
+    recommendation_text,
+    subjects_needed_text,
+)
 from fusion.tables.results import TABLES, ZERO_NOTE, eer_cells, eer_text, span
 from fusion.tables.summary import summary
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
@@ -28,6 +35,7 @@ __all__ = [
     "eer_text",
     "error_cells",
     "fastest_within",
+    "limits_text",
     "percent",
     "plain",
     "point_as_json",
@@ -40,6 +48,8 @@ __all__ = [
     "seconds_by_stage",
     "span",
     "spoof_cells",
+    "spoof_text",
+    "subjects_needed_text",
     "summary",
     "text_cell",
     "write_decisions",

@@ -9,19 +9,37 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
+
+from fusion.explorer import own_copy
+
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-first-run"]
 LAPTOP = {"width": 1366, "height": 768}
 PATIENCE = 120
+SETTINGS = {
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    # Cells that are out of sight stay in the page.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+}
+
+
+def add_cells(folder, *sources):
+    """Put more cells in the notebook that ``fusion lab`` opens, so that one start serves all."""
+    path, _ = own_copy(folder, (), {})
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells += map(nbformat.v4.new_code_cell, sources)
+    nbformat.write(notebook, path)
 
 
 @contextmanager
 def lab_server(folder, *arguments):
     """Run ``fusion lab`` in ``folder``, away from the user's settings. Yield the page to open."""
     private = folder / ".jupyter"
-    settings = private / "settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
-    settings.parent.mkdir(parents=True, exist_ok=True)
-    settings.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
+    for plugin, values in SETTINGS.items():
+        settings = private / f"settings/@jupyterlab/{plugin}.jupyterlab-settings"
+        settings.parent.mkdir(parents=True, exist_ok=True)
+        settings.write_text(json.dumps(values))
     folders = {
         "JUPYTER_CONFIG_DIR": "config",
         "JUPYTER_DATA_DIR": "data",

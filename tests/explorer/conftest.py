@@ -33,3 +33,17 @@ def ask():
         return explorer._reply
 
     return send
+
+
+@pytest.fixture
+def ranked(ask):
+    """Fill in the ranking step by step, as the view does, and return its rows."""
+
+    def fill(explorer, **choice):
+        if choice:
+            assert not ask(explorer, "rank", **choice)["failed"]
+        while len(explorer._ranking["rows"]) < explorer._ranking["total"]:
+            assert ask(explorer, "rank_more")["quiet"]
+        return explorer._ranking["rows"]
+
+    return fill

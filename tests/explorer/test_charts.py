@@ -3,31 +3,43 @@ import math
 import numpy as np
 import pytest
 
+import fusion
 from fusion import ScoreTable, Single
 from fusion.explorer.charts import ScoreChart
 from fusion.explorer.scales import RateScale, ScoreScale
-from fusion.explorer.state import RULES, Exploration
 
 
-@pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("pair", [("finger", "ecg_a"), ("ecg_a", "ecg_b")])
-def test_exactly_the_accepted_trials_lie_in_the_accept_region(scores, rule, pair):
-    state = Exploration(scores)
-    state.choose(rule, pair)
+@pytest.mark.parametrize("kind", ["single", "and", "or", "cascade"])
+@pytest.mark.parametrize(
+    "lineup", [("finger", "ecg_a"), ("ecg_a", "ecg_b"), ("ecg_a", "finger", "ecg_b")]
+)
+def test_the_regions_hold_the_trials_that_are_accepted(scores, kind, lineup):
+    state = fusion.explore(scores)._state
+    state.choose(kind, lineup)
     chart, random = ScoreChart(state), np.random.default_rng(0)
-    places = [
-        ScoreScale(state.alone[m]).place_scores(scores[m]) for m in state.current.rule.matchers
-    ]
-    for _ in range(25):
+    drawn = [state.current.rule.matchers[at] for at in chart.backdrop()["drawn"]]
+    places = [ScoreScale(state.alone[m].curve).place_scores(scores[m]) for m in drawn]
+    for _ in range(20):
         name = random.choice(state.current.rule.threshold_names)
         column = scores[name.split(".")[0]]
         choices = [-math.inf, math.inf, -1e9, 1e9, *random.choice(column[~np.isnan(column)], 6)]
         state.move(name, random.choice(choices))
-        inside = np.zeros(len(scores), dtype=bool)
+        green, yellow = np.zeros((2, len(scores)), dtype=bool)
         for region in chart.overlay(state.current.point)["regions"]:
             sides = zip(places, (region["x"], region["y"]), strict=False)
-            inside |= np.all([(low <= at) & (at < high) for at, (low, high) in sides], axis=0)
-        assert (inside == state.current.point.decisions()).all()
+            inside = np.all([(low <= at) & (at < high) for at, (low, high) in sides], axis=0)
+            (yellow if region["kind"] == "open" else green)[inside] = True
+        assert (green == state.current.point.decisions())[~yellow].all()
+        assert len(state.current.rule.matchers) > 2 or not yellow.any()
+
+
+def test_the_sample_of_pairings_is_seeded_and_fair(scores):
+    state = fusion.explore(scores, all_pairings=True)._state
+    chart, point = ScoreChart(state), state.current.point
+    assert chart.backdrop()["is_sample"]
+    assert chart.backdrop() == ScoreChart(state).backdrop()
+    drawn = point.rule.measure(chart.trials, point.thresholds)
+    assert (drawn.far, drawn.frr) == pytest.approx((point.far, point.frr), abs=0.015)
 
 
 def test_whole_scores_get_whole_stops_between_the_infinities(scores):

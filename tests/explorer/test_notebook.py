@@ -30,10 +30,33 @@ def scores_in(path):
     return names["scores"]
 
 
+def explorer_of(path):
+    names = {}
+    for cell in nbformat.read(path, as_version=4).cells[:2]:
+        exec(cell.source, names)
+    return names["explorer"]
+
+
 def test_the_notebook_ships_without_outputs():
     notebook = nbformat.read(bundled("notebooks/explorer.ipynb"), as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert scores_in(bundled("notebooks/explorer.ipynb")) == "reference"
+
+
+def test_by_default_it_opens_the_main_study_on_its_best_matchers(lab):
+    point = explorer_of(lab()[0]).point
+    ecg = fusion.read_scores("heartprint")
+    best = min(ecg.matchers, key=lambda matcher: fusion.Single(matcher).sweep(ecg).eer)
+    assert point.rule.matchers == ("fingerprint", best)
+    assert [len(table.subjects) for table in point.scores.tables] == [len(ecg.subjects), 65]
+
+
+def test_a_copy_from_before_there_were_options_is_opened_again(lab, scores, tmp_path):
+    fusion.write_scores(scores, "s.csv")
+    old = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell('scores = "s.csv"')])
+    nbformat.write(old, "explorer-s.ipynb")
+    assert lab("--scores", "s.csv") == [str(tmp_path / "explorer-s.ipynb")]
+    assert lab("--scores", "s.csv", "--distances") == [str(tmp_path / "explorer-s-2.ipynb")]
 
 
 def test_an_edited_copy_is_opened_again_untouched(lab, tmp_path):
@@ -46,10 +69,12 @@ def test_an_edited_copy_is_opened_again_untouched(lab, tmp_path):
 
 
 @pytest.mark.parametrize("content", ["not a notebook", "[]", '{"cells": []}'])
-def test_another_file_of_that_name_is_left_alone(lab, tmp_path, content):
-    (tmp_path / "explorer.ipynb").write_text(content)
-    assert lab() == lab() == [str(tmp_path / "explorer-2.ipynb")]
-    assert (tmp_path / "explorer.ipynb").read_text() == content
+def test_another_file_of_that_name_is_left_alone(lab, scores, tmp_path, content):
+    fusion.write_scores(scores, "s.csv")
+    (tmp_path / "explorer-s.ipynb").write_text(content)
+    opened = [lab("--scores", "s.csv") for _ in range(2)]
+    assert opened == [[str(tmp_path / "explorer-s-2.ipynb")]] * 2
+    assert (tmp_path / "explorer-s.ipynb").read_text() == content
 
 
 def test_each_score_file_gets_a_notebook_of_its_own(lab, scores):
@@ -60,10 +85,17 @@ def test_each_score_file_gets_a_notebook_of_its_own(lab, scores):
     assert list(map(scores_in, notebooks)) == files
 
 
-def test_reading_options_reach_the_notebook(lab, scores):
-    fusion.write_scores(scores, "scores.csv")
-    (notebook,) = lab("--scores", "scores.csv", "--distance", "ecg_b")
-    assert (scores_in(notebook)["ecg_b"] == -scores["ecg_b"]).all()
+def test_reading_options_reach_the_notebook(lab, tmp_path):
+    (tmp_path / "iris.csv").write_text("same,iris\nA,0.1\nA,-1\nB,0.5\nB,0.7\n")
+    (tmp_path / "face.csv").write_text("same,face\nA,9\nB,2\nB,1\n")
+    (notebook,) = lab(
+        *("--scores", "iris.csv", "--scores", "face.csv", "--all-pairings"),
+        *("--column", "label=same", "--label", "genuine=A", "--label", "impostor=B"),
+        *("--distance", "iris", "--failure-code", "-1"),
+    )
+    pairings = explorer_of(notebook).curve.scores
+    assert pairings.genuine("iris").tolist() == pytest.approx([-0.1, float("nan")], nan_ok=True)
+    assert pairings.impostor("face").tolist() == [2, 1]
 
 
 def test_bad_scores_stop_it_before_anything_is_written(lab, tmp_path):

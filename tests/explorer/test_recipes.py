@@ -13,9 +13,9 @@ NAMES = ["finger", "left thumb; $(x)=ü", 'it\'s "a", b', "007"]
 
 
 def moved(explorer, ask, first):
-    ask(explorer, "choose", rule="or", pair=["ecg_b", first])
+    ask(explorer, "choose", kind="or", lineup=["ecg_b", first])
     ask(explorer, "pin")
-    ask(explorer, "choose", rule="cascade", pair=[first, "ecg_b"])
+    ask(explorer, "choose", kind="cascade", lineup=[first, "ecg_b"])
     ask(explorer, "type", name=f"{first}.low", text="-inf")
     ask(explorer, "time", trait="ecg", text="2.25")
     return explorer
@@ -34,8 +34,8 @@ def explorer(request, scores, ask, tmp_path, monkeypatch):
     return moved(fusion.explore("ana's scores.csv"), ask, request.param)
 
 
-def run(lines, **names):
-    exec(lines, names)
+def run(lines, *, draws=False, **names):
+    exec(lines if draws else lines[: lines.index("ax = ")], names)
     plt.close("all")
     return names
 
@@ -46,11 +46,43 @@ def test_the_python_lines_give_the_screen(explorer):
     assert list(map(figures, names["pins"])) == list(map(figures, explorer.pins))
 
 
-def test_a_table_in_memory_is_taken_from_its_variable(scores, ask):
-    explorer = moved(fusion.explore(scores), ask, "finger")
+def apart(scores):
+    return [scores.with_matchers("finger"), scores.with_matchers("ecg_b").select(range(300))]
+
+
+@pytest.mark.parametrize(
+    ("given", "options"),
+    [
+        (lambda scores: scores, {}),
+        (lambda scores: scores, {"all_pairings": True}),
+        (lambda scores: scores.trials, {"failure_code": 9}),
+        (fusion.all_pairings, {}),
+        (fusion.all_pairings, {"all_pairings": False}),
+        (apart, {"all_pairings": True}),
+        (lambda scores: [t.trials for t in apart(scores)], {"all_pairings": True}),
+    ],
+)
+def test_scores_in_memory_are_taken_from_their_variable(scores, ask, given, options):
+    explorer = moved(fusion.explore(given(scores), **options), ask, "finger")
     recipes = explorer._setting["recipes"]
-    assert figures(run(recipes["python"], scores=scores)["point"]) == figures(explorer.point)
+    assert figures(run(recipes["python"], scores=given(scores))["point"]) == figures(explorer.point)
     assert "write_scores" in recipes["command"].splitlines()[0]
+
+
+def test_the_python_lines_redraw_the_saved_figure_exactly(scores, ask, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fusion.write_scores(scores.with_matchers("finger"), "finger.csv")
+    scores.trials.drop(columns="finger").eval("ecg_b = -ecg_b").to_csv("ecg.csv", index=False)
+    explorer = fusion.explore(["finger.csv", "ecg.csv"], all_pairings=True, distances=["ecg_b"])
+    moved(explorer, ask, "finger")
+    ask(explorer, "limit", key="spoof_finger", text="30")
+    ask(explorer, "pin")
+    ask(explorer, "choose", kind="2", lineup=["ecg_a", "finger", "ecg_b"])
+    assert not ask(explorer, "save_figure")["failed"]
+    fusion.plots.save_figure(run(explorer._setting["recipes"]["python"], draws=True)["ax"], "again")
+    for suffix in ("pdf", "png", "csv"):
+        saved, again = (tmp_path / f"{stem}.{suffix}" for stem in ("explorer-det-1", "again"))
+        assert saved.read_bytes() == again.read_bytes()
 
 
 def test_the_command_and_the_parameters_give_the_screen(explorer, tmp_path, monkeypatch):

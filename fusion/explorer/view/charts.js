@@ -89,9 +89,18 @@ class DetChart {
     this.canvas.onclick = (event) => requests.send("far", { place: this.frame.placesOf(event)[0] });
   }
 
-  showSystem({ det, label, eer, alone, pins }) {
+  showSystem({ det, label, eer, alone, pins, is_limited, unlimited_eer }) {
     const frame = (this.frame = new Frame(this.parts.det, roomFor(det.ticks)));
+    const [far, frr] = det.allowed;
+    const curve = ({ line, colour }, kind) => coloured(frame.path(line, `fx-line ${kind}`), colour);
+    const pinned = ({ at, colour }, index) => [
+      coloured(frame.circle(at, 6.5, "fx-mark"), colour),
+      svg("text", { class: "fx-number", x: frame.x(at[0]), y: frame.y(at[1]) + 3 }, index + 1),
+    ];
+    this.colour = det.curve.colour;
     this.canvas.replaceChildren(
+      frame.rectangle([far, 1], [0, 1], "fx-beyond"),
+      frame.rectangle([0, far], [frr, 1], "fx-beyond"),
       ...det.ticks.flatMap(([at]) => [0, 1].map((axis) => frame.path(across(axis, at), "fx-grid"))),
       frame.path(
         [
@@ -101,19 +110,30 @@ class DetChart {
         "fx-diagonal",
       ),
       ...frame.axes(det.ticks, det.ticks, "False accept rate (%)", "False reject rate (%)"),
-      ...det.alone.map((line, index) => frame.path(line, `fx-line fx-alone-${index}`)),
-      ...det.pins.map(({ curve }, index) => frame.path(curve, `fx-line fx-pin-${index}`)),
-      frame.path(det.curve, "fx-line fx-current"),
-      frame.circle([det.eer, det.eer], 3, "fx-eer"),
-      ...det.pins.map(({ at }, index) => frame.circle(at, 4, `fx-mark fx-pin-${index}`)),
+      ...(is_limited ? [frame.path(det.unlimited, "fx-line fx-unlimited")] : []),
+      ...det.alone.map((each, index) => curve(each, `fx-alone-${index}`)),
+      ...det.pins.map((each) => curve(each, "fx-pinned")),
+      curve(det.curve, "fx-current"),
+      coloured(frame.circle([det.eer, det.eer], 3, "fx-eer"), this.colour),
+      ...det.pins.flatMap(pinned),
       this.overlay,
     );
-    const entry = (kind, name, rate) =>
-      html("div", {}, lineKey(kind), html("span", { title: name }, name), html("b", {}, rate));
-    this.parts.hullEer.textContent = eer;
+    const entry = (key, name, rate) =>
+      html("div", {}, key, html("span", { title: name }, name), html("b", {}, rate));
+    const figure = html("b", { "data-part": "hullEer" }, eer);
+    const words = is_limited ? "within the limits" : "tuned on these trials";
+    this.parts.eerCaption.replaceChildren("hull EER ", figure, `, ${words}`);
+    // Limits can lift the curves into the key's usual corner.
+    this.parts.detKey.classList.toggle("fx-low", is_limited && det.eer > 0.5);
+    this.parts.detKey.style.setProperty("--left", `${frame.left + 4}px`);
     this.parts.detKey.replaceChildren(
-      ...alone.map((each, index) => entry(`fx-alone-${index}`, each.label, each.eer)),
-      ...pins.map(([name, , rate], index) => entry(`fx-pin-${index}`, name, rate)),
+      ...(is_limited ? [entry(lineKey("fx-unlimited"), "without limits", unlimited_eer)] : []),
+      ...alone.map((each, at) =>
+        entry(lineKey(`fx-alone-${at}`, det.alone[at].colour), each.label, each.eer),
+      ),
+      ...pins.map((pin, at) =>
+        entry(lineKey("fx-pinned", det.pins[at].colour), `${at + 1} ${pin.label}`, pin.eer),
+      ),
     );
     this.canvas.setAttribute("aria-label", `DET curve of ${label}`);
   }
@@ -130,7 +150,7 @@ class DetChart {
         "fx-guide",
       ),
       frame.circle([x, y], 8, "fx-halo"),
-      frame.circle([x, y], 4.5, "fx-mark fx-current"),
+      coloured(frame.circle([x, y], 4.5, "fx-mark fx-current"), this.colour),
     );
   }
 }
@@ -139,6 +159,7 @@ const GRIP_PIXELS = 12;
 
 class ScoreChart {
   constructor(parts, requests) {
+    this.parts = parts;
     this.box = parts.scatter;
     this.requests = requests;
     this.dots = this.box.querySelector("canvas");
@@ -162,19 +183,19 @@ class ScoreChart {
   lineNear(event) {
     const places = this.frame.placesOf(event);
     const pixels = [this.frame.width, this.frame.height];
-    const gaps = this.system.thresholds.map(({ axis, role }, index) => {
-      const offset = (places[axis] - this.lines[index].place) * pixels[axis];
+    const gaps = this.lines.map(({ axis, place, rejects }) => {
+      const offset = (places[axis] - place) * pixels[axis];
       // Of two lines in one place, take the one that is free to move towards the pointer.
-      return Math.abs(offset + (role === "rejects below" ? 0.01 : 0));
+      return Math.abs(offset + (rejects ? 0.01 : 0));
     });
     const nearest = Math.min(...gaps);
-    return nearest <= GRIP_PIXELS ? this.system.thresholds[gaps.indexOf(nearest)] : null;
+    return nearest <= GRIP_PIXELS ? this.lines[gaps.indexOf(nearest)] : null;
   }
 
   drag(event) {
-    const { name, axis } = this.held;
+    const { name, axis, stage } = this.held;
     const place = this.frame.placesOf(event)[axis];
-    const gaps = this.trials.axes[axis].stops.map((stop) => Math.abs(stop - place));
+    const gaps = this.trials.axes[stage].stops.map((stop) => Math.abs(stop - place));
     const stop = gaps.indexOf(Math.min(...gaps));
     this.requests.send("slide", { label: this.system.label, name, stop });
   }
@@ -182,20 +203,38 @@ class ScoreChart {
   showSystem(system, trials) {
     Object.assign(this, { system, trials });
     const bands = {
-      matcher: "",
+      title: "",
       ticks: [
         [0.25, "impostor"],
         [0.75, "genuine"],
       ],
     };
-    const [x, y = bands] = trials.axes;
+    const [x, y = bands] = trials.drawn.map((stage) => trials.axes[stage]);
     this.frame = new Frame(this.box, roomFor(y.ticks) - (y === bands ? 12 : 0));
-    const title = ({ matcher }) => matcher && `${matcher} score`;
     this.canvas.replaceChildren(
-      ...this.frame.axes(x.ticks, y.ticks, title(x), title(y)),
+      ...this.frame.axes(x.ticks, y.ticks, x.title, y.title),
       this.overlay,
     );
+    this.showCaption(system, trials);
     this.drawTrials();
+  }
+
+  showCaption(system, { is_sample, attack }) {
+    const { parts } = this;
+    const key = (kind, word) => [html("i", { class: kind }), word];
+    const kinds = ["genuine", "impostor", ...(attack.length ? ["attack"] : [])];
+    parts.scatterTitle.textContent = is_sample ? "Sample of pairings" : "Scores";
+    parts.scatterKey.replaceChildren(
+      ...kinds.flatMap((kind) => key(`fx-dot fx-${kind}`, kind)),
+      ...(is_sample ? [] : key("fx-swatch", "accepted")),
+    );
+    parts.scoreChart.dataset.hint = [
+      is_sample ? "A seeded sample is drawn; every figure counts all pairings." : "Each dot is a trial.",
+      system.stages.length > 2
+        ? "Green is accepted, and yellow is left to the other matchers."
+        : "Green is accepted, and rings mark mistakes while they are few.",
+      "Drag a line to move it.",
+    ].join(" ");
   }
 
   placesOfCell(cell) {
@@ -210,7 +249,7 @@ class ScoreChart {
     dots.height = box.clientHeight * sharpness;
     const pen = dots.getContext("2d");
     pen.scale(sharpness, sharpness);
-    for (const kind of ["impostor", "genuine"]) {
+    for (const kind of ["attack", "impostor", "genuine"]) {
       const cells = this.trials[kind];
       const radius = cells.length > 2000 ? 1.2 : cells.length > 100 ? 1.7 : 2.6;
       pen.fillStyle = getComputedStyle(box).getPropertyValue(`--${kind}`);
@@ -226,19 +265,22 @@ class ScoreChart {
 
   showSetting({ scatter }) {
     const { frame } = this;
-    this.lines = scatter.thresholds;
-    const lines = this.system.thresholds.flatMap(({ axis, role }, index) => {
-      const ends = across(axis, this.lines[index].place);
-      const kind = role === "rejects below" ? "fx-rejecting" : "fx-accepting";
+    const all = this.system.thresholds.map((threshold, index) => ({
+      ...threshold,
+      place: scatter.thresholds[index].place,
+      axis: this.trials.drawn.indexOf(threshold.stage),
+    }));
+    this.lines = all.filter(({ axis }) => axis >= 0);
+    const lines = this.lines.flatMap(({ axis, place, rejects }) => {
+      const ends = across(axis, place);
+      const kind = rejects ? "fx-rejecting" : "fx-accepting";
       return [frame.path(ends, `fx-cut ${kind}`), frame.circle(ends[1], 4, `fx-grip ${kind}`)];
     });
     const rings = Object.entries(scatter.ringed).flatMap(([kind, cells]) =>
       cells.map((cell) => frame.circle(this.placesOfCell(cell), 3.5, `fx-ring fx-${kind}`)),
     );
     this.overlay.replaceChildren(
-      ...scatter.regions.map(({ x, y, stage }) =>
-        frame.rectangle(x, y, `fx-region fx-stage-${stage}`),
-      ),
+      ...scatter.regions.map(({ x, y, kind }) => frame.rectangle(x, y, `fx-region fx-${kind}`)),
       ...rings,
       ...lines,
     );

@@ -17,8 +17,14 @@ function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-function count(number) {
-  return number.toLocaleString("en-US");
+function table(kind, headings, rows) {
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const body = html("tbody", {}, ...rows.map((cells) => row("td", cells)));
+  return html("table", { class: kind }, html("thead", {}, row("th", headings)), body);
+}
+
+function note(...children) {
+  return html("div", { class: "fx-note" }, ...children);
 }
 
 // Show a value in a text field, unless the user is in the middle of typing another.
@@ -39,8 +45,16 @@ function textField(attributes, commit) {
   return input;
 }
 
-// The key of a curve: its colour and dashes come from the class.
-function lineKey(kind) {
+// A system has the colour that it has in figures. Black follows the theme's ink.
+function coloured(node, colour) {
+  node.classList.add("fx-coloured");
+  node.style.setProperty("--own", colour === "#000000" ? "var(--ink)" : colour);
+  return node;
+}
+
+// The key of a curve: its dashes and width come from the class.
+function lineKey(kind, colour) {
   const line = svg("path", { class: `fx-line ${kind}`, d: "M0 5H20" });
-  return svg("svg", { class: "fx-linekey", viewBox: "0 0 20 10" }, line);
+  const attributes = { class: "fx-linekey", viewBox: "0 0 20 10" };
+  return svg("svg", attributes, colour ? coloured(line, colour) : line);
 }

@@ -1,7 +1,7 @@
 // The view computes no figure. It sends what the user does to Python, and draws what comes back.
 
-const WELCOME = "Move a threshold, or point at anything to learn what it does.";
-const WAITING = "Waiting for the kernel… If it has been restarted, run this cell again.";
+const WELCOME = "Move a threshold, type a limit, or point at anything to learn what it does.";
+const WAITING = "Working… If the kernel has been restarted, run this cell again.";
 const READING_MS = 4000;
 
 // One line for all that the explorer has to say. A hint takes over once a reply has been read.
@@ -29,12 +29,17 @@ function statusLine(root, line) {
   return say;
 }
 
-function showStudy(parts, study) {
+function showStudy(parts, study, requests) {
   parts.title.textContent = parts.title.title = study.title;
   parts.facts.append(
     ...study.facts.map(({ text, hint }) => html("span", { "data-hint": hint }, text)),
   );
   parts.facts.classList.toggle("fx-synthetic", study.synthetic);
+  const { counting } = parts;
+  counting.hidden = !study.countings.pairings;
+  for (const option of [...counting.options]) if (!study.countings[option.value]) option.remove();
+  counting.onchange = () => requests.send("count", { paired: counting.value === "pairings" });
+  counting.classList.toggle("fx-fixed", counting.options.length < 2);
 }
 
 function render({ model, el }) {
@@ -52,11 +57,14 @@ function render({ model, el }) {
     root.classList.toggle("fx-waiting", waiting);
     if (waiting) say(WAITING);
   });
-  const controls = new Controls(parts, model.get("_study"), requests);
+  const study = model.get("_study");
+  const tiles = new Tiles(parts, requests);
+  const controls = new Controls(parts, study, requests);
   const det = new DetChart(parts, requests);
   const scatter = new ScoreChart(parts, requests);
   const panels = new Panels(parts, requests, say);
-  showStudy(parts, model.get("_study"));
+  const ranking = new Ranking(parts, study, requests);
+  showStudy(parts, study, requests);
 
   let drawn = null;
   let system;
@@ -67,18 +75,33 @@ function render({ model, el }) {
       drawn = backdrop;
       system = JSON.parse(backdrop[0]);
       const trials = JSON.parse(backdrop[1]);
-      parts.doubts.textContent = system.doubts.join(" ");
+      parts.warnings.replaceChildren(...system.warnings.map((text) => html("div", {}, text)));
+      parts.counting.value = system.paired ? "pairings" : "table";
       controls.showSystem(system, trials.axes);
       det.showSystem(system);
       scatter.showSystem(system, trials);
     }
-    showTiles(parts.tiles, setting.tiles);
+    tiles.show(system, setting);
     for (const part of [controls, det, scatter]) part.showSetting(setting);
     panels.show(system, setting);
+    ranking.show(model.get("_ranking"), system.label);
   };
+  const showView = (view) => {
+    for (const button of parts.views.children) {
+      button.setAttribute("aria-pressed", button.value === view);
+      parts[button.value].hidden = button.value !== view;
+    }
+    drawn = null;
+    draw();
+  };
+  for (const button of parts.views.children) button.onclick = () => showView(button.value);
+
   model.on("change:_reply", () => {
     const reply = model.get("_reply");
     requests.heard(reply);
+    if (reply.quiet) return ranking.show(model.get("_ranking"), system.label);
+    // After a failure, the ranking must not go on asking for the step that failed.
+    ranking.halted = reply.failed && reply.action === BACKGROUND;
     draw();
     say(reply.text, reply.failed ? "error" : "news");
   });
@@ -87,8 +110,11 @@ function render({ model, el }) {
     draw();
   });
   resizing.observe(parts.det);
-  draw();
-  return () => resizing.disconnect();
+  showView("charts");
+  return () => {
+    resizing.disconnect();
+    parts.ranking.hidden = true;
+  };
 }
 
 export default { render };

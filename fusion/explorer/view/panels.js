@@ -1,24 +1,4 @@
-// The figures above the charts, and the tabs below them.
-
-function showTiles(place, tiles) {
-  const tile = ({ key, title, text, detail, hint }) => {
-    const [value, bound] = text.split(/(?= \()/);
-    return html(
-      "div",
-      { class: "fx-tile", "data-key": key, "data-hint": hint },
-      html("span", {}, title),
-      html("output", { "aria-live": "off" }, value, html("small", {}, bound ?? "")),
-      html("span", { title: detail }, detail),
-    );
-  };
-  place.replaceChildren(...tiles.map(tile));
-}
-
-function table(kind, headings, rows) {
-  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  const body = html("tbody", {}, ...rows.map((cells) => row("td", cells)));
-  return html("table", { class: kind }, html("thead", {}, row("th", headings)), body);
-}
+// The tabs below the charts.
 
 const USERS = { genuine: ["Genuine", "rejected"], impostor: ["Impostors", "accepted"] };
 const RECIPES = { python: "Python", command: "Command", yaml: "Parameters" };
@@ -27,7 +7,8 @@ class Panels {
   constructor(parts, requests, say) {
     Object.assign(this, { parts, requests, say, tab: "flow", recipe: "python" });
     for (const button of parts.tabs.children) button.onclick = () => this.open(button.value);
-    parts.save.onclick = () => requests.send("save");
+    parts.saveFigure.onclick = () => requests.send("save_figure");
+    parts.saveSetting.onclick = () => requests.send("save_setting");
     parts.pin.onclick = () => {
       requests.send("pin");
       this.open("compare");
@@ -35,6 +16,9 @@ class Panels {
   }
 
   open(tab) {
+    const lists = tab === "mistakes";
+    if (lists || this.tab === "mistakes") this.requests.send("list_mistakes", { on: lists });
+    if (tab === "uncertainty") this.requests.send("assess");
     this.tab = tab;
     this.show(this.system, this.setting);
     this.parts.panel.scrollTo(0, 0);
@@ -47,27 +31,23 @@ class Panels {
       button.setAttribute("aria-selected", button.value === this.tab);
     }
     parts.pinCount.textContent = system.pins.length || "";
-    parts.mistakeCount.textContent = count(setting.mistakes.count);
     parts.panel.replaceChildren(...this[this.tab]());
   }
 
   flow() {
-    const { totals, stages } = this.setting.flow;
-    const matchers = [...new Set(stages.map(({ matcher }) => matcher))];
-    const stage = ({ user, matcher, accepted, passed_on, rejected }) => {
+    const { totals, stages, switched_off } = this.setting.flow;
+    const matchers = this.system.stages;
+    const exitsOf = ({ user, matcher, accepted, passed_on, rejected }) => {
       const exits = { accepted, "passed on": passed_on, rejected };
       if (matcher === matchers.at(-1)) delete exits["passed on"];
       const bars = [];
       const counts = [];
-      for (const [exit, trials] of Object.entries(exits)) {
-        const kind = exit === USERS[user][1] && trials ? "fx-wrong" : `fx-${exit.split(" ")[0]}`;
-        if (trials)
-          bars.push(html("i", { class: kind, style: `width: ${(100 * trials) / totals[user]}%` }));
-        counts.push(
-          html("span", { class: trials ? kind : "" }, html("b", {}, count(trials)), ` ${exit}`),
-        );
+      for (const [exit, { share, text }] of Object.entries(exits)) {
+        const kind = exit === USERS[user][1] ? "fx-wrong" : `fx-${exit.split(" ")[0]}`;
+        if (share) bars.push(html("i", { class: kind, style: `width: ${100 * share}%` }));
+        counts.push(html("span", { class: share ? kind : "" }, `${text} ${exit}`));
       }
-      const hint = "Each bar is a share of all the trials in its row. Mistakes are red.";
+      const hint = "Each figure is of all the users in its column. Mistakes are red.";
       return html(
         "div",
         { class: "fx-stage", "data-hint": hint },
@@ -75,32 +55,23 @@ class Panels {
         html("div", { class: "fx-counts" }, ...counts),
       );
     };
-    const rows = Object.entries(USERS).flatMap(([user, [name]]) => [
-      html(
-        "div",
-        { class: "fx-users" },
-        html("b", { class: `fx-${user}` }, name),
-        count(totals[user]),
-      ),
-      ...stages.filter((each) => each.user === user).map(stage),
-    ]);
-    const headings = matchers.map((matcher, index) =>
-      html("div", { class: "fx-step" }, `${index ? "then" : "first"} `, html("b", {}, matcher)),
+    const headings = Object.entries(USERS).map(([user, [name]]) =>
+      html("div", {}, html("b", { class: `fx-${user}` }, name), ` ${totals[user]}`),
     );
-    return [
-      html(
-        "div",
-        { class: "fx-flow", "data-stages": matchers.length },
-        html("div"),
-        ...headings,
-        ...rows,
-      ),
-    ];
+    const rows = matchers.flatMap((matcher, index) => {
+      const when = switched_off.includes(matcher) ? "skip " : index ? "then " : "first ";
+      return [
+        html("div", { class: "fx-step", title: matcher }, when, html("b", {}, matcher)),
+        ...stages.filter((each) => each.matcher === matcher).map(exitsOf),
+      ];
+    });
+    const attributes = { class: "fx-flow", "data-stages": matchers.length };
+    return [html("div", attributes, html("div"), ...headings, ...rows)];
   }
 
   compare() {
-    const named = (kind, label) =>
-      html("span", { class: "fx-named", title: label }, lineKey(kind), label);
+    const { det } = this.system;
+    const named = (key, label) => html("span", { class: "fx-named", title: label }, key, label);
     const button = (action, index, name, hint, content) => {
       const onclick = () => this.requests.send(action, { index });
       return html(
@@ -109,33 +80,56 @@ class Panels {
         content,
       );
     };
-    const pins = this.system.pins.map(([label, ...cells], index) => [
-      button(
-        "recall",
-        index,
-        "Go to pin",
-        "Go back to this setting.",
-        named(`fx-pin-${index}`, label),
-      ),
-      ...cells,
-      button("unpin", index, "Remove pin", "Remove this pin.", "×"),
+    const cells = ({ thresholds, figures, eer, reach }) => [
+      html("span", { class: "fx-listed", title: thresholds }, thresholds),
+      ...figures.map(({ text, broken }) => html("span", { class: broken ? "fx-wrong" : "" }, text)),
+      eer,
+      ...(reach ? [reach] : []),
+    ];
+    const pins = this.system.pins.map((pin, index) => {
+      const name = named(lineKey("fx-pinned", det.pins[index].colour), `${index + 1} ${pin.label}`);
+      return [
+        button("recall", index, "Go to pin", "Go back to this setting.", name),
+        ...cells(pin),
+        button("unpin", index, "Remove pin", "Remove this pin.", "×"),
+      ];
+    });
+    const current = this.setting.comparison;
+    const name = named(lineKey("fx-current", det.curve.colour), current.label);
+    const rows = [[name, ...cells(current), ""], ...pins];
+    const compared = table("fx-compare", [...this.system.headings, ""], rows);
+    compared.dataset.hint =
+      "Red figures break a limit. The columns after the spoofs give the best that each system " +
+      "reaches within the limits.";
+    const advice = "Pin this setting, then change the system to compare the two.";
+    return [compared, note(pins.length ? "" : advice)];
+  }
+
+  uncertainty() {
+    const link = (action, words) =>
+      html("button", { class: "fx-link", onclick: () => this.requests.send(action) }, words);
+    if (!this.setting.uncertainty) {
+      const what = "Intervals and held-out errors take a few seconds. ";
+      return [this.requests.settled ? note(what, link("assess", "Work them out")) : note("Working…")];
+    }
+    const { headings, rows, note: words, has_safe } = this.setting.uncertainty;
+    const stacked = ([above, below], attributes = {}) =>
+      html("div", attributes, html("b", {}, above), html("small", {}, below));
+    const lines = rows.map(({ title, meaning, hint, cells }) => [
+      stacked([title, meaning], { "data-hint": hint }),
+      ...cells.map((cell) => stacked(cell, { "data-hint": hint })),
     ]);
-    const [label, ...cells] = this.setting.comparison;
-    const headings = ["system", "thresholds", "hull EER", "FAR", "FRR", "time", "worst spoof", ""];
-    const rows = [[named("fx-current", label), ...cells, ""], ...pins];
-    const advice = pins.length
-      ? ""
-      : "Pin this setting, then change the system to compare the two.";
-    return [table("fx-compare", headings, rows), html("div", { class: "fx-note" }, advice)];
+    return [
+      table("fx-uncertainty", ["95% intervals", ...headings], lines),
+      has_safe ? note(`${words} `, link("safe", "Go to that setting")) : note(words),
+    ];
   }
 
   mistakes() {
-    const { count: all, headings, rows } = this.setting.mistakes;
-    if (!all)
-      return [html("div", { class: "fx-note" }, "This setting gets none of these trials wrong.")];
-    const rest = `${count(all - rows.length)} more. point.mistakes() lists them all: see Reproduce.`;
-    const note = html("div", { class: "fx-note" }, all > rows.length ? rest : "");
-    return [table("fx-mistakes", headings, rows), note];
+    if (!this.setting.mistakes) return [];
+    const { headings, rows, note: words } = this.setting.mistakes;
+    if (!rows.length) return [note("This setting gets none of these trials wrong.")];
+    return [table("fx-mistakes", headings, rows), note(words)];
   }
 
   reproduce() {

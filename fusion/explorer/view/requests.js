@@ -2,7 +2,8 @@
 // However fast the hand, the kernel is never more than one step behind.
 
 const PATIENCE_MS = 400;
-const GIVEN_UP_MS = 10000;
+const GIVEN_UP_MS = 30000;
+const BACKGROUND = "rank_more";
 
 class Requests {
   constructor(model, onWaiting) {
@@ -10,10 +11,16 @@ class Requests {
     this.onWaiting = onWaiting;
     this.queue = [];
     this.inFlight = null;
+    this.slidAt = -Infinity;
   }
 
   get idle() {
     return this.inFlight === null;
+  }
+
+  // Whether all that the user asked for has been answered.
+  get settled() {
+    return !this.queue.length && (this.idle || this.inFlight.action === BACKGROUND);
   }
 
   send(action, values = {}) {
@@ -22,25 +29,27 @@ class Requests {
       this.queue.pop();
     }
     this.queue.push({ id: Math.random().toString(36).slice(2), action, with: values });
+    if (action === "slide") this.slidAt = performance.now();
     // A dropped connection can lose a reply, and must not lock the view for good.
     if (this.idle || performance.now() - this.sentAt > GIVEN_UP_MS) this.sendNext();
+    if (action !== BACKGROUND) this.timer ??= setTimeout(() => this.onWaiting(true), PATIENCE_MS);
   }
 
   // Another view of the same widget hears this view's replies too.
   heard(reply) {
-    if (reply.id !== this.inFlight) return;
-    clearTimeout(this.timer);
+    if (reply.id !== this.inFlight?.id) return;
+    if (this.inFlight.action !== BACKGROUND) {
+      clearTimeout(this.timer);
+      this.timer = this.queue.length ? setTimeout(() => this.onWaiting(true), PATIENCE_MS) : null;
+      this.onWaiting(false);
+    }
     this.inFlight = null;
-    this.onWaiting(false);
     if (this.queue.length) this.sendNext();
   }
 
   sendNext() {
-    const request = this.queue.shift();
-    this.inFlight = request.id;
+    this.inFlight = this.queue.shift();
     this.sentAt = performance.now();
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.onWaiting(true), PATIENCE_MS);
-    this.model.send(request);
+    this.model.send(this.inFlight);
   }
 }
