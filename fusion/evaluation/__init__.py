@@ -12,11 +12,13 @@ from fusion.evaluation.system import System, best_of, lowest_eer
 from fusion.evaluation.systems import KINDS
 from fusion.evaluation.tuning import TIME
 from fusion.evaluation.validation import Validation
+from fusion.evaluation.verdict import Choice, Verdict, verdict_of
 
 __all__ = [
     "KINDS",
     "OTHER_PAIRINGS",
     "TIME",
+    "Choice",
     "Difference",
     "Evaluation",
     "Gain",
@@ -24,6 +26,7 @@ __all__ = [
     "Recommendation",
     "System",
     "Validation",
+    "Verdict",
     "balanced_error",
     "best_of",
     "check_options",
@@ -36,4 +39,5 @@ __all__ = [
     "read_to_evaluate",
     "recommend",
     "split_by_subject",
+    "verdict_of",
 ]

@@ -86,10 +86,15 @@ class CrossValidation:
     def rate(self, group: Group) -> float:
         return float(self._draws(group)[0][0])
 
+    def draws(self, objective: Objective) -> tuple[Floats, Floats]:
+        """A figure as observed and then in each resample: as seen, and with the unseen errors."""
+        seen, cautious = (objective(lambda g, at=at: self._draws(g)[at]) for at in (0, 1))  # type: ignore[misc]
+        return seen, cautious
+
     def interval(self, objective: Objective) -> Interval | None:
         if not self._bootstrap.resamples:
             return None
-        seen, cautious = (objective(lambda g, at=at: self._draws(g)[at]) for at in (0, 1))  # type: ignore[misc]
+        seen, cautious = self.draws(objective)
         return limits(seen[1:], cautious[1:], around=seen[0])
 
     def by_split(self, group: Group) -> Floats:

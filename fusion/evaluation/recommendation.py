@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fusion.errors import InputError
-from fusion.evaluation.held_out import HeldOut, balanced_error
+from fusion.evaluation.held_out import CrossValidation, HeldOut, balanced_error
 from fusion.evaluation.margins import EffectiveSizes, SafetyMargins
 from fusion.evaluation.tuning import TIME, Search, Tuned
 from fusion.evaluation.validation import Validation
@@ -75,6 +75,7 @@ class Recommendation:
     held_out: HeldOut | None
     held_out_spoof: dict[str, float] = field(repr=False)
     subjects_needed: int | None
+    cross_validation: CrossValidation | None = field(default=None, repr=False)
 
 
 class _Goal:
@@ -146,6 +147,7 @@ def recommend(rules: Sequence[Rule], validation: Validation, limits: Limits) -> 
         held.held_out if held else None,
         {group.attack: held.rate(group) for group in shown if group.attack} if held else {},
         needed,
+        held,
     )
 
 

@@ -1,6 +1,6 @@
 """The outcome of an evaluation: systems, and the answers that compare them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -176,6 +176,7 @@ class Evaluation:
         frr: float | None = None,
         seconds: float | None = None,
         spoof: float | Mapping[str, float] | None = None,
+        among: Iterable[str | Rule | System] | None = None,
     ) -> Recommendation:
         """Choose the rule, order and thresholds, with enough margin for new people.
 
@@ -190,6 +191,8 @@ class Evaluation:
             The longest mean time to a decision for genuine users.
         spoof
             The highest spoof accept rate: for every attack, or by name, as {"fingerprint": 0.1}.
+        among
+            The systems to choose from, or their labels or rules. By default, all.
 
         Returns
         -------
@@ -206,7 +209,10 @@ class Evaluation:
         (True, True)
         """
         limits = Limits(far=far, frr=frr, seconds=seconds, spoof=spoof)
-        return recommend([s.rule for s in competing(self.systems)], self._validation, limits)
+        systems = self.systems if among is None else [self[each] for each in among]
+        if not systems:
+            raise InputError("There is no system to choose from. Name at least one in among.")
+        return recommend([s.rule for s in competing(systems)], self._validation, limits)
 
     def fastest(
         self, *, far: float, frr: float, spoof: float | Mapping[str, float] | None = None

@@ -21,6 +21,7 @@ from fusion.tables.query import (
 from fusion.tables.results import TABLES, ZERO_NOTE, eer_cells, eer_text, span
 from fusion.tables.summary import summary
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell
+from fusion.tables.verdict import verdict_sentences, verdict_table
 
 __all__ = [
     "MISSING",
@@ -52,5 +53,7 @@ __all__ = [
     "subjects_needed_text",
     "summary",
     "text_cell",
+    "verdict_sentences",
+    "verdict_table",
     "write_decisions",
 ]
