@@ -1,5 +1,6 @@
 """Many rules on one set of scores: held-out errors, intervals, comparisons and the verdict."""
 
+from fusion.evaluation.assessing import errors_key
 from fusion.evaluation.comparisons import Difference, Gain
 from fusion.evaluation.held_out import HeldOut, balanced_error
 from fusion.evaluation.held_out import limits as percentile_interval
@@ -31,6 +32,7 @@ __all__ = [
     "best_of",
     "check_options",
     "counted_by_default",
+    "errors_key",
     "evaluate",
     "lowest_eer",
     "percentile_interval",

@@ -31,7 +31,7 @@ class Assessor:
         validation = self.validation
         fitted = rule if self.development is None else rule.fit(self.development)
         curve = fitted.sweep(validation.scores, steps=self.steps)
-        if twin := self._by_errors.get(_errors_key(rule)):
+        if twin := self._by_errors.get(errors_key(rule)):
             return replace(twin, curve=curve)
         held = resampled = None
         try:
@@ -42,7 +42,7 @@ class Assessor:
             optimism = validation.optimism(curve.rule)
             special_cases = partial(self._special_cases, rule)
             resampled = Resampled(curve, validation.bootstrap, optimism, special_cases)
-        system = self._by_errors[_errors_key(rule)] = System(
+        system = self._by_errors[errors_key(rule)] = System(
             curve,
             held.held_out if held else None,
             resampled,
@@ -58,7 +58,7 @@ class Assessor:
             simpler = [And(*rule.matchers), Or(*rule.matchers)]
         elif isinstance(rule, And | Or) and not rule.fixed:
             simpler = [Single(matcher) for matcher in rule.matchers]
-        systems = (self._by_errors.get(_errors_key(r)) or self.assess(r) for r in simpler)
+        systems = (self._by_errors.get(errors_key(r)) or self.assess(r) for r in simpler)
         return [system.resampled for system in systems if system.resampled]
 
     def _repaired_eers(self, rule: Rule) -> Floats | None:
@@ -68,7 +68,7 @@ class Assessor:
         return np.array([rule.sweep(table, steps=self.steps).eer for table in tables])
 
 
-def _errors_key(rule: Rule) -> Hashable:
+def errors_key(rule: Rule) -> Hashable:
     """Equal for rules that differ only in capture order, and so make the same errors."""
     if isinstance(rule, Vote):
         return rule.k, frozenset(rule.matchers), frozenset(rule.fixed.items())

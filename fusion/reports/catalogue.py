@@ -83,7 +83,7 @@ class Notebook:
     def checked(self, values: Mapping[str, Any]) -> Checked:
         """The notebook's parameters, with these in place of its defaults."""
         known = {name: value for name, value in self.defaults.items() if value is not ...}
-        return self._model.checked(known | dict(values))
+        return self._model.checked(known | self._model.implied(values) | dict(values))
 
     @property
     def rescore(self) -> Callable[..., ScoreTable]:

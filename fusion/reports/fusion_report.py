@@ -1,13 +1,14 @@
 """What notebooks/report.ipynb uses: its parameters, its choice of systems and its own tables."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation import Evaluation, System, check_options, lowest_eer, prepared
+from fusion.evaluation import Evaluation, System, Verdict, check_options, lowest_eer, prepared
 from fusion.evaluation.run import OTHER_PAIRINGS
 from fusion.evaluation.systems import KINDS
 from fusion.reports.parameters import (
@@ -24,13 +25,15 @@ from fusion.reports.parameters import (
     as_mapping,
 )
 from fusion.reports.recipes import recomputable
-from fusion.rules import And, Cascade, Costs, OperatingPoint, Or, Single
+from fusion.rules import And, Cascade, Costs, OperatingPoint, Or, Single, has_real_attacks
 from fusion.scores import Scores, ScoreTable, read_apart, read_scores
-from fusion.tables.point_cells import cost_cells, point_row
-from fusion.tables.query import fastest_within, recommendation_table, recommendation_text
+from fusion.tables import point_row, verdict_table
+from fusion.tables.query import fastest_within, recommendation_table
 from fusion.tables.table import Cell, Table, percent, text_cell
 
-MOST_LISTED = 24
+DEFAULT_LIMIT = 0.01
+ERROR_LIMITS = ("max_far", "max_frr")
+MOST_COPIES = 2
 MOST_FRONTIERS = 6
 _RULES: dict[str, Any] = {"single": Single, "and": And, "or": Or, "cascade": Cascade}
 
@@ -85,8 +88,25 @@ class FusionParameters(StudyParameters):
     max_frr: Rate
     max_seconds: Annotated[float, Field(gt=0)] | None
     max_spoof: Numbers
+    enforce: Annotated[list[Literal["max_far", "max_frr"]], Listed]
     rule: Literal["single", "and", "or", "cascade"] | None
     thresholds: Numbers
+
+    @classmethod
+    def implied(cls, given: Collection[str]) -> dict[str, Any]:
+        limits = [name for name in ERROR_LIMITS if name in given]
+        return {"enforce": limits} if limits and "enforce" not in given else {}
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """The limits that the user set. A default is no limit, unless ``enforce`` names it."""
+        far, frr = (
+            value
+            if (value := getattr(self, name)) != DEFAULT_LIMIT or name in self.enforce
+            else None
+            for name in ERROR_LIMITS
+        )
+        return {"far": far, "frr": frr, "seconds": self.max_seconds, "spoof": self.max_spoof}
 
     @property
     def from_files(self) -> bool:
@@ -185,17 +205,33 @@ def featured_systems(result: Evaluation) -> list[System]:
     ]
 
 
-def listed_systems(result: Evaluation) -> set[str]:
-    """The labels of the systems to show in tables, before a reader unfolds the rest."""
-    featured = featured_systems(result) if len(result.systems) > MOST_LISTED else result.systems
-    return {s.label for s in result.systems if not s.is_fusion or s in featured}
+def attacks_in_question(verdict: Verdict) -> list[str | None]:
+    """The attacks that sway the verdict. None stands for all attack rows together."""
+    if isinstance(limited := verdict.limits.spoof, Mapping):
+        return list(limited)
+    real = has_real_attacks(verdict.evaluation.counted)
+    return [verdict.chosen.system.costs.attack] if real else []
 
 
-def frontiers(result: Evaluation) -> dict[str, pd.DataFrame]:
+def other_copies(verdict: Verdict) -> list[str]:
+    """The other traits of which a copy is simulated, from the one that gets in most often."""
+    rates = {} if has_real_attacks(verdict.evaluation.counted) else verdict.chosen.spoof
+    others = [name for name in rates if name not in attacks_in_question(verdict)]
+    return sorted(others, key=lambda name: -rates[name])[:MOST_COPIES]
+
+
+def far_allowed(verdict: Verdict) -> float:
+    """The limit on the FAR or, without one, a whole percentage that admits the chosen setting."""
+    if verdict.limits.far is not None:
+        return verdict.limits.far
+    return max(1, math.ceil(100 * verdict.chosen.point.far)) / 100
+
+
+def frontiers(result: Evaluation) -> dict[System, pd.DataFrame]:
     """The lowest error within each mean time, for the best of the featured orderings."""
     orderings = [s for s in featured_systems(result) if isinstance(s.rule, And | Or | Cascade)]
     best = sorted(orderings, key=lambda system: system.eer)[:MOST_FRONTIERS]
-    return {system.label: system.curve.frontier() for system in best}
+    return {system: system.curve.frontier() for system in best}
 
 
 def measure_setting(
@@ -217,24 +253,28 @@ def setting_table(result: Evaluation, *setting: Any) -> Table:
 
 
 @recomputable
-def recommended_table(result: Evaluation, **limits: Any) -> Table:
-    """The setting that keeps to the limits on new people. The caption says it in full."""
-    found = result.recommend(**limits)
-    return Table(recommendation_table(found).rows, caption=recommendation_text(found))
+def compared_table(verdict: Verdict) -> Table:
+    """The chosen system and its main alternatives."""
+    return verdict_table(verdict)
+
+
+@recomputable
+def recommended_table(verdict: Verdict) -> Table:
+    """The chosen setting against each limit. It is empty without limits."""
+    found = verdict.chosen.recommendation
+    return recommendation_table(found) if found else Table([])
 
 
 @recomputable
 def frontiers_table(result: Evaluation) -> Table:
     return Table(
         [
-            text_cell("system", "System", label),
+            text_cell("system", "System", system.label),
             Cell(None, None, "Time", f"{row['genuine_seconds']:.2f} s"),
-            Cell(
-                None, None, "Larger error", percent(row["error"], if_zero=result[label].zero_bound)
-            ),
+            Cell(None, None, "Larger error", percent(row["error"], if_zero=system.zero_bound)),
             *(Cell(key, value) for key, value in row.items()),
         ]
-        for label, frontier in frontiers(result).items()
+        for system, frontier in frontiers(result).items()
         for row in frontier.to_dict("records")
     )
 
@@ -246,11 +286,15 @@ def fastest_table(result: Evaluation, **limits: Any) -> Table:
     return Table(fastest.table.rows, caption=fastest.sentence)
 
 
-def headline_table(result: Evaluation) -> Table:
-    """Each matcher alone and the best fusion, with their times, for a grid's page."""
-    best = result.best_fusion
+def headline_table(verdict: Verdict) -> Table:
+    """For a grid's page: the systems compared, each matcher alone and the best fusion."""
+    result, choices = verdict.evaluation, {each.system: each for each in verdict.compared}
+    for system in result.systems:
+        if system not in choices and (system is result.best_fusion or not system.is_fusion):
+            choices[system] = verdict.choose([system])
+    figures = dict(zip(result.systems, result.table("systems").rows, strict=True))
+    rows = verdict_table(verdict, list(choices.values())).rows
     return Table(
-        [*row, *(cell for cell in cost_cells(system.curve.best) if cell.key == "seconds_genuine")]
-        for system, row in zip(result.systems, result.table("systems").rows, strict=True)
-        if system is best or not system.is_fusion or not best
+        [*row, *(cell._replace(title=None) for cell in figures[system])]
+        for system, row in zip(choices, rows, strict=True)
     )

@@ -1,37 +1,23 @@
 """One report for each combination of some parameters, and a page that compares them."""
 
-import html
 import itertools
 import math
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from fusion.errors import InputError
 from fusion.files import PathLike, sha256_of
 from fusion.reports import catalogue, folders, manifest
 from fusion.reports.environment import versions
 from fusion.reports.executing import run_cells
-from fusion.reports.export import write_page
-from fusion.reports.manifest import PAGE
+from fusion.reports.grid_index import INDEX, Run, as_text, write_index
 from fusion.reports.parameters import as_list
 from fusion.reports.running import run_report
 from fusion.scores import content_hash
-from fusion.tables.table import Cell, Table, text_cell
 
 MOST_RUNS = 1000
-INDEX = "index.html"
-
-
-class _Run(NamedTuple):
-    varied: dict[str, Any]
-    folder: Path
-    failure: str | None
-
-    @property
-    def cells(self) -> list[Cell]:
-        return [text_cell(name, name, _text(value)) for name, value in self.varied.items()]
 
 
 def run_grid(
@@ -87,11 +73,11 @@ def run_grid(
     runs = []
     (Path(out) / "runs").mkdir(parents=True, exist_ok=True)
     for number, varied in enumerate(combinations, start=1):
-        label = ", ".join(f"{name} {_text(value)}" for name, value in varied.items())
+        label = ", ".join(f"{name} {as_text(value)}" for name, value in varied.items())
         print(f"Run {number} of {count}: {label}", file=sys.stderr)
         folder = Path(out) / "runs" / manifest.file_name(label)
-        runs.append(_Run(varied, folder, _run(notebook, {**(parameters or {}), **varied}, folder)))
-    page = _write_index(Path(out), runs)
+        runs.append(Run(varied, folder, _run(notebook, {**(parameters or {}), **varied}, folder)))
+    page = write_index(Path(out), runs)
     if failed := sum(run.failure is not None for run in runs):
         raise InputError(f"{failed} of {count} runs failed. {page} has the rest, and each cause.")
     return page
@@ -131,28 +117,3 @@ def _is_current(name: PathLike, parameters: Mapping[str, Any], folder: Path) -> 
     page = run_cells(notebook.name, parameters, until=lambda page: bool(page.scores))["page"]
     stored = {name: entry["content_sha256"] for name, entry in found["scores"].items()}
     return all(stored.get(name) == content_hash(scores) for name, scores in page.scores.items())
-
-
-def _write_index(out: Path, runs: list[_Run]) -> Path:
-    rows, failures = [], []
-    for run in runs:
-        if run.failure is not None:
-            failures.append([*run.cells, text_cell("cause", "Cause", run.failure)])
-            continue
-        link = f"runs/{run.folder.name}/{PAGE}"
-        opening = Cell("report", link, "Report", "open", link=link)
-        for row in manifest.read(run.folder)["headline"] or [[]]:
-            rows.append([*run.cells, *(Cell(**cell) for cell in row), opening])
-    compared = Table(rows, caption="Each run's own report says what its figures mean.")
-    compared.save(out / "comparison")
-    varied = html.escape(" × ".join(runs[0].varied))  # noqa: RUF001
-    body = f'<h1>{len(runs)} runs</h1><p class="subtitle">{varied}</p>'
-    if failures:
-        body += f'<p class="warning">{len(failures)} of them failed.</p>'
-        body += Table(failures)._repr_html_()
-    write_page(body + (compared._repr_html_() if compared else ""), out / INDEX)
-    return out / INDEX
-
-
-def _text(value: Any) -> str:
-    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -33,8 +33,9 @@ def saved_figure(
     save_figure(figure, stem)
     png = Path(f"{stem}.png").read_bytes()
     width = int.from_bytes(png[16:20]) * PIXELS_PER_INCH // DOTS_PER_INCH
+    classes = "mathjax_ignore" + " beside" * beside
     return (
-        f'<figure class="mathjax_ignore{" beside" * beside}" style="width:{width}px;max-width:100%">'
+        f'<figure class="{classes}" style="width:{width}px;max-width:100%">'
         f'<img alt="{html.escape(caption or stem.name)}" style="width:100%" '
         f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         f'<figcaption class="caption">{numbered(number, caption)}</figcaption></figure>'

@@ -1,11 +1,10 @@
 """What a notebook shows, and stores in its report folder. Text is always escaped."""
 
-import base64
 import html
 import shutil
 import tempfile
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,16 +12,18 @@ import pandas as pd
 
 from fusion.datasets.locating import locate
 from fusion.errors import InputError
-from fusion.reports import catalogue, corrections, folders, manifest, recipes
+from fusion.evaluation import Recommendation
+from fusion.reports import catalogue, corrections, folders, manifest, markup, recipes
 from fusion.reports.parameters import Checked, Parameters
+from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable, write_scores
+from fusion.settings import Setting
 from fusion.tables.table import Cell, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PIXELS_PER_INCH = 125
 RUN = "_fusion_run"
 """The variable through which a runner directs a notebook's page. It is a dict, which may hold
 ``out``, the folder to write; ``source``, a report to take the scores from; ``scores``, those
@@ -67,6 +68,8 @@ class Page:
         The table that stands for this run on a grid's page. By default, the first.
     stamp
         A few words that name the data. They are written along the edge of each later plot.
+    numbered
+        Set it to True to number the figures and the tables.
     warnings
         What the workbench has warned of so far. Any that you do not show end the page.
 
@@ -97,6 +100,8 @@ class Page:
         self.tables: dict[str, Table] = {}
         self.headline: Table | None = None
         self.stamp = ""
+        self.numbered = False
+        self._numbers: dict[str, list[str]] = {"Figure": [], "Table": []}
         self.scores: dict[str, ScoreTable] = dict(run.get("scores", {}))
         self.warnings: list[str] = []
         if source := run.get("source"):
@@ -129,7 +134,7 @@ class Page:
         title, subtitle
             Plain text.
         """
-        self._show(f"<h1>{html.escape(title)}</h1>" + _paragraph(subtitle, "subtitle"))
+        self._show(f"<h1>{html.escape(title)}</h1>" + markup.paragraph(subtitle, "subtitle"))
 
     def heading(self, text: str) -> None:
         """Start a section. A Markdown cell does the same.
@@ -151,7 +156,9 @@ class Page:
         lead
             Whether they open the report, in larger type.
         """
-        self._show("".join(_paragraph(text, "lead" if lead else "prose") for text in paragraphs))
+        self._show(
+            "".join(markup.paragraph(text, "lead" if lead else "prose") for text in paragraphs)
+        )
 
     def warn(self, *paragraphs: str) -> None:
         """Show paragraphs that the reader must not miss.
@@ -162,15 +169,16 @@ class Page:
             One text for each.
         """
         self._warned.update(paragraphs)
-        self._show("".join(_paragraph(text, "warning") for text in dict.fromkeys(paragraphs)))
+        self._show("".join(markup.paragraph(text, "warning") for text in dict.fromkeys(paragraphs)))
 
     def table(
         self,
         name: str,
         table: Table | pd.DataFrame | None,
         *,
+        title: str = "",
         folded: str | None = None,
-        only: Collection[str] | None = None,
+        view: Callable[[Table], Table] | None = None,
         show: bool = True,
     ) -> None:
         """Show a table, and store it as CSV, Markdown and LaTeX. An empty one is left out.
@@ -181,10 +189,12 @@ class Page:
             The name of its files, in ``tables/``.
         table
             A table of results, such as ``result.table("systems")``, or a DataFrame.
+        title
+            A line above the table.
         folded
             Hide the table behind this title, until the reader opens it.
-        only
-            Show only the rows that start with these labels, and fold the whole beneath them.
+        view
+            Makes the table that is shown from the one that is stored.
         show
             False only stores it.
         """
@@ -192,11 +202,8 @@ class Page:
         if not (table := _as_table(table)):
             return
         self.tables[name] = table
-        rows = [row for row in table.rows if only is None or row[0].value in only]
-        if show and rows:
-            self._show_table(Table(rows, caption=table.caption), folded)
-        if show and len(rows) < len(table):
-            self._show_table(table, f"All {len(table)} rows")
+        if show:
+            self._show_table(name, view(table) if view else table, title, folded)
 
     def measurement(
         self, name: str, table: Table | pd.DataFrame | None, *, folded: str | None = None
@@ -210,9 +217,11 @@ class Page:
         """
         if table := _as_table(table):
             table.save(self._folder / "measurements" / manifest.file_name(name))
-            self._show_table(table, folded)
+            self._show_table(name, table, "", folded)
 
-    def figure(self, name: str, figure: "Axes | Figure", *, caption: str = "") -> None:
+    def figure(
+        self, name: str, figure: "Axes | Figure", *, caption: str = "", beside: bool = False
+    ) -> None:
         """Show a figure, and store it as PDF and PNG, with the numbers that it draws as CSV.
 
         Parameters
@@ -223,32 +232,46 @@ class Page:
             Any Matplotlib figure, or axes on one. It is closed afterwards.
         caption
             The text beneath it.
+        beside
+            Put the next table beside the figure, where the page is wide enough.
         """
         import matplotlib.pyplot as plt
 
-        from fusion.plots.saving import DOTS_PER_INCH, save_figure
         from fusion.plots.style import stamp
 
         if not self._tables_only:
             stem = self._folder / "figures" / manifest.file_name(name)
             if self.stamp and isinstance(figure, plt.Axes) and figure.axison:
                 stamp(figure, self.stamp)
-            save_figure(figure, stem)
-            png = Path(f"{stem}.png").read_bytes()
-            width = int.from_bytes(png[16:20]) * PIXELS_PER_INCH // DOTS_PER_INCH
-            text = html.escape(caption)
-            _display(
-                f'<figure class="mathjax_ignore" style="width:{width}px;max-width:100%">'
-                f'<img alt="{text or html.escape(name)}" style="width:100%" '
-                f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-                f'<figcaption class="caption">{text}</figcaption></figure>'
-            )
+            number = self._number("Figure", name)
+            _display(markup.saved_figure(figure, stem, caption, number=number, beside=beside))
         plt.close(figure.get_figure(root=True))
 
     def figures(self, *drawn: Drawn) -> None:
         """Add several figures, each with its name and caption."""
         for name, figure, caption in drawn:
             self.figure(name, figure, caption=caption)
+
+    def setting(self, chosen: OperatingPoint | Recommendation) -> None:
+        """Store a setting as ``setting.json``, and say how to use it.
+
+        Parameters
+        ----------
+        chosen
+            An operating point or a recommendation. One that the data does not support is stored
+            as ``nearest-setting.json``.
+        """
+        supported = not isinstance(chosen, Recommendation) or chosen.supported
+        name = "setting.json" if supported else "nearest-setting.json"
+        try:
+            Setting.from_point(chosen).save(self._folder / name)
+        except InputError as error:
+            self.say(f"The setting is not saved. {error}")
+        else:
+            self.say(
+                f"The setting is saved in this report's folder as {name}. To apply it to new "
+                f"scores, run: fusion decide {name} SCORES.csv --out decisions.csv"
+            )
 
     def finish(self) -> None:
         """Write the folder: the scores, the tables, the figures and the manifest."""
@@ -282,14 +305,25 @@ class Page:
             }
             manifest.write(stage, content)
 
-    def _show_table(self, table: Table, folded: str | None) -> None:
-        markup = table._repr_html_()
-        title = f"<summary>{html.escape(folded or '')}</summary>"
-        self._show(f"<details>{title}{markup}</details>" if folded else markup)
+    def _number(self, kind: str, name: str) -> str:
+        """A cell that is run again keeps its numbers."""
+        if name not in self._numbers[kind]:
+            self._numbers[kind].append(name)
+        return f"{kind} {self._numbers[kind].index(name) + 1}." if self.numbered else ""
 
-    def _show(self, markup: str) -> None:
-        if markup and not self._tables_only:
-            _display(f'<div class="mathjax_ignore">{markup}</div>')
+    def _show_table(self, name: str, table: Table, title: str, folded: str | None) -> None:
+        title, body = (
+            markup.numbered(self._number("Table", name), folded or title),
+            table._repr_html_(),
+        )
+        if folded:
+            self._show(f"<details><summary>{title}</summary>{body}</details>")
+        else:
+            self._show(f'<div class="titled"><p>{title}</p>{body}</div>' if title else body)
+
+    def _show(self, content: str) -> None:
+        if content and not self._tables_only:
+            _display(f'<div class="mathjax_ignore">{content}</div>')
 
 
 def _checked_parameters(
@@ -297,13 +331,14 @@ def _checked_parameters(
 ) -> Checked:
     """Papermill assigns whatever names it is given, so its cell is read to catch misspelt ones."""
     declared: dict[str, Any] = {}
-    names = list(model.model_fields)
+    injected: list[str] = []
     for source, following in zip(cells, [*cells[1:], ""], strict=False):
         if catalogue.is_injected(source):
-            names += catalogue.assignments(source)
+            injected += catalogue.assignments(source)
         elif catalogue.sets_parameters(source) or catalogue.is_injected(following):
             declared |= catalogue.assignments(source)
-    values = {name: namespace[name] for name in (*declared, *names) if name in namespace}
+    names = (*declared, *model.model_fields, *injected)
+    values = {name: namespace[name] for name in names if name in namespace}
     # Objects, such as matchers or arrays, are the notebook's own business.
     public = {
         name: value
@@ -311,7 +346,7 @@ def _checked_parameters(
         if not name.startswith("_")
         and (declared.get(name) is not ... or name in model.model_fields)
     }
-    return model.extended(declared).checked(public)
+    return model.extended(declared).checked(public | model.implied(injected))
 
 
 def _unaided_run(out: str | None) -> dict[str, Any]:
@@ -363,11 +398,7 @@ def _as_table(table: Table | pd.DataFrame | None) -> Table | None:
     )
 
 
-def _paragraph(text: str, kind: str) -> str:
-    return f'<p class="{kind}">{html.escape(text)}</p>' if text else ""
-
-
-def _display(markup: str) -> None:
+def _display(content: str) -> None:
     from IPython.display import HTML, display
 
-    display(HTML(markup))
+    display(HTML(content))

@@ -3,7 +3,7 @@
 import ast
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
@@ -89,6 +89,11 @@ class Checked(BaseModel):
     @classmethod
     def names_taken(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
+    def implied(cls, given: Collection[str]) -> dict[str, Any]:
+        """Values that follow from which parameters a user gave, even at their defaults."""
+        return {}
 
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:

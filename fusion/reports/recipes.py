@@ -16,7 +16,7 @@ import numpy as np
 
 from fusion import rules
 from fusion.errors import InputError
-from fusion.evaluation import Evaluation, evaluate
+from fusion.evaluation import Evaluation, Verdict, evaluate, verdict_of
 from fusion.rules import Costs, CustomRule, Rule
 from fusion.scores import AllPairings, MatcherInfo, ScoreTable, content_hash
 from fusion.tables.table import Table
@@ -32,7 +32,10 @@ _RULES = {
     and (name.startswith("method_") or (inspect.isclass(maker) and issubclass(maker, Rule)))
 }
 _CALLS: dict[str, Callable[..., Any]] = {
-    **{maker.__name__: maker for maker in (evaluate, Evaluation.table, AllPairings, Costs)},
+    **{
+        maker.__name__: maker
+        for maker in (evaluate, verdict_of, Evaluation.table, AllPairings, Costs)
+    },
     **_RULES,
 }
 
@@ -97,6 +100,8 @@ class Recorder:
             return self._call("AllPairings", [value.tables, facts, value.source], {})
         if isinstance(value, Evaluation):
             return self._call("evaluate", [value.scores], value.options)
+        if isinstance(value, Verdict):
+            return self._call("verdict_of", [value.evaluation], asdict(value.limits))
         if isinstance(value, Costs):
             return self._call("Costs", [], asdict(value))
         if isinstance(value, Rule):

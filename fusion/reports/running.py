@@ -10,7 +10,7 @@ from typing import Any
 import fusion
 from fusion.errors import InputError
 from fusion.files import PathLike, sha256_of
-from fusion.reports import catalogue, export, folders, manifest
+from fusion.reports import catalogue, export, folders, manifest, markup
 from fusion.reports.catalogue import Notebook
 from fusion.reports.executing import NotebookError, execute
 
@@ -58,6 +58,7 @@ def write_report(
 ) -> None:
     """Run the notebook. With a ``source`` report, it starts from that report's scores."""
     checked = notebook.checked(parameters)
+    parameters = {**parameters, **checked.implied(parameters)}
     folders.check_destination(out, notebook.path.name)
     changed = {name: value for name, value in checked.values().items() if name in parameters}
     partial = out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
@@ -75,7 +76,7 @@ def write_report(
             content |= {"input_files": inputs, "reproduction": True}
         given = {name: value for name, value in checked.recorded().items() if name in parameters}
         differing = {k: v for k, v in given.items() if v != notebook.defaults.get(k)}
-        body = export.notebook_body(executed) + _footer(notebook, differing)
+        body = markup.with_contents(export.notebook_body(executed)) + _footer(notebook, differing)
         export.write_page(body, stage / manifest.PAGE, title=notebook.name)
         # With out = None, the stored notebook shows its report again and writes nothing.
         export.write_notebook(executed, differing | {"out": None}, stage / notebook.path.name)

@@ -2,6 +2,7 @@
 
 from fusion.tables.as_json import as_json, point_as_json, recommendation_as_json
 from fusion.tables.decisions import decision_summary, save_setting, write_decisions
+from fusion.tables.orders import with_orders_merged
 from fusion.tables.point_cells import (
     cost_cells,
     error_cells,
@@ -55,5 +56,6 @@ __all__ = [
     "text_cell",
     "verdict_sentences",
     "verdict_table",
+    "with_orders_merged",
     "write_decisions",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fusion.evaluation import Choice, Verdict
 from fusion.metrics.bootstrap import unseen_limit
-from fusion.rules import OperatingPoint, Tries, attack_sizes, has_real_attacks
+from fusion.rules import FittedRule, OperatingPoint, Tries, attack_sizes, has_real_attacks
 from fusion.tables.point_cells import seconds_by_stage, thresholds_cells
 from fusion.tables.query import listed
 from fusion.tables.results import ZERO_NOTE, adcf_cell, eer_text
@@ -87,9 +87,7 @@ def _rule(point: OperatingPoint) -> str:
     used = [m for m in point.rule.matchers if m not in point.switched_off]
     used = [matcher + " (closed-set)" * info[matcher].closed_set for matcher in used]
     if not used or kind not in ("single", "cascade", "and", "or"):
-        return (
-            f"use {'the ' * (kind not in ('tries', 'vote') and kind[:6] != 'method')}{point.title}"
-        )
+        return f"use {'the ' * isinstance(point.rule, FittedRule)}{point.title}"
     first, *later = used
     if not later:
         return f"use {first} alone"
@@ -149,18 +147,16 @@ def _why_alone(verdict: Verdict) -> str:
 def _cost(verdict: Verdict) -> str:
     chosen, real = verdict.chosen, has_real_attacks(verdict.evaluation.counted)
     if not chosen.spoof:
-        return f"{_wait(chosen.point)}, and copies cannot be simulated without subject names"
+        return f"{_wait(chosen.point)}; copies cannot be simulated without subject names"
     worst = max(chosen.spoof, key=chosen.spoof.__getitem__)
-    rates = []
-    for name in _attacks_shown(verdict) or [worst]:
+    rates: list[str] = []
+    for name in dict.fromkeys([*_attacks_shown(verdict), worst]):
         if real:
             what = f"the most successful attack, {name}," if name == worst else f"attack {name}"
         else:
             what = f"{'one' if rates else 'a perfect copy'} of the {_named(name)}"
-        rate = _spoof_text(chosen, name)
-        rates.append(f"{what} {rate}" if rates else f"{what} gets in {rate} of the time")
-    if worst not in _attacks_shown(verdict) and _attacks_shown(verdict):
-        rates.append(f"the most successful, {_named(worst)}, {_spoof_text(chosen, worst)}")
+        rates.append(f"{what} {'' if rates else 'succeeds '}in {_spoof_text(chosen, name)}")
+    rates[0] += " of attempts"
     return f"{_wait(chosen.point)}; {listed(rates)}"
 
 
@@ -217,7 +213,7 @@ def verdict_table(verdict: Verdict, choices: Sequence[Choice] | None = None) -> 
 
     def row(choice: Choice) -> Iterator[Cell]:
         system, seconds = choice.system, choice.point.seconds.genuine
-        yield Cell("system", system.label, "System", system.title)
+        yield Cell("system", system.label, "System", _title(choice))
         yield Cell("chosen", choice is verdict.chosen)
         yield from thresholds_cells("thresholds", None, choice.point)
         if verdict.has_limits:
@@ -242,6 +238,13 @@ def verdict_table(verdict: Verdict, choices: Sequence[Choice] | None = None) -> 
 
     rows = [list(row(choice)) for choice in choices or verdict.compared]
     return Table(rows, caption=_caption(verdict, "".join(str(c.text) for r in rows for c in r)))
+
+
+def _title(choice: Choice) -> str:
+    point, off = choice.point, choice.point.switched_off
+    if len(off) == len(point.rule.matchers):
+        return f"{choice.system.title} (accepts {'everybody' if point.far else 'nobody'})"
+    return choice.system.title + (f" (without {listed(off)})" if off else "")
 
 
 def _caption(verdict: Verdict, cells: str) -> str:
