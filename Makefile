@@ -2,12 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-deps
 COMPILE := uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
+MAIN_STUDY := --scores heartprint --scores uareu --all-pairings -p matchers fingerprint,ecg_cross_session
 
 .PHONY: report lab tutorial test reference lock
 
 # Pass options with ARGS, as in: make report ARGS="--ecg qtdb --fingerprints uareu"
+# Without any, the real study comes first, as the synthetic one stops where there is no NBIS.
 report: .venv/ready
+ifeq ($(strip $(ARGS)),)
+	$(BIN)/fusion report $(MAIN_STUDY) --out report-heartprint
+	@echo "$(BIN)/fusion report"; $(BIN)/fusion report; status=$$?; \
+	echo; echo "Open report-heartprint/report.html: real ECGs and fingerprints."; \
+	[ $$status != 0 ] || echo "report/report.html is the same analysis of a synthetic cohort."; \
+	exit $$status
+else
 	$(BIN)/fusion report $(ARGS)
+endif
 
 lab: .venv/ready
 	$(BIN)/fusion lab $(ARGS)

@@ -157,7 +157,8 @@ def plot_frontier(
             **look.line,
         )
     ax.set(xlabel="Mean time over all genuine users (s)", ylabel="Larger of FAR and FRR (%)")
-    ax.set(xlim=(None, longest), ylim=(0, None))
+    highest = max(frontier["error"].max() for frontier in frontiers.values())
+    ax.set(xlim=(None, longest), ylim=(0, 1.08 * highest or None))
     ax.yaxis.set_major_formatter(PERCENT)
     legend_below(ax, lines)
     return ax

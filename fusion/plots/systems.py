@@ -16,22 +16,22 @@ Labels = Sequence[str | None] | Mapping[str, str] | None
 BLUE, VERMILION, GREEN, PINK, ORANGE, BLACK, SKY = COLOURS
 # Okabe and Ito's colours run out, so the rest are from Paul Tol's muted palette.
 INDIGO, OLIVE, WINE, TEAL, PURPLE = "#332288", "#999933", "#882255", "#44AA99", "#AA4499"
-MATCHER_COLOURS = [BLUE, VERMILION, SKY, OLIVE, INDIGO, WINE, TEAL, PURPLE, GREEN, ORANGE]
+MATCHER_COLOURS = [VERMILION, BLUE, SKY, OLIVE, INDIGO, WINE, TEAL, PURPLE, GREEN, ORANGE]
 CASCADE_COLOURS = [BLACK, ORANGE, INDIGO, PURPLE, TEAL, WINE]
-RULE_COLOURS = {
-    "and": GREEN,
-    "or": PINK,
-    "vote": WINE,
-    "method_a": TEAL,
-    "method_b_and": INDIGO,
-    "method_b_or": PURPLE,
-    "weighted_vote": OLIVE,
-    "bks": WINE,
-    "sum": SKY,
-    "logistic": PURPLE,
-    "likelihood_ratio": TEAL,
-}
 SOLID, DASHED, DOTTED, DASH_DOT = DASHES
+RULE_LOOKS = {
+    "and": (GREEN, DOTTED),
+    "or": (PINK, SOLID),
+    "vote": (WINE, SOLID),
+    "method_a": (TEAL, DOTTED),
+    "method_b_and": (INDIGO, DASHED),
+    "method_b_or": (PURPLE, SOLID),
+    "weighted_vote": (OLIVE, SOLID),
+    "bks": (WINE, DOTTED),
+    "sum": (SKY, SOLID),
+    "logistic": (PURPLE, DASHED),
+    "likelihood_ratio": (TEAL, DASH_DOT),
+}
 MORE_DASHES = [*DASHES, (0, (2, 2.5)), (0, (5, 1, 1, 1, 1, 1))]
 
 
@@ -114,8 +114,8 @@ def _own_look(rule: Rule, matchers: frozenset[str]) -> Look:
             later = rule.matchers[at:]
             order = order * len(later) + sorted(later).index(matcher)
         return Look(CASCADE_COLOURS[order % len(CASCADE_COLOURS)], SOLID)
-    colour = next((c for kind, c in RULE_COLOURS.items() if rule.name.startswith(kind)), INDIGO)
-    return Look(colour, DOTTED if rule.name == "and" else SOLID)
+    known = (look for kind, look in RULE_LOOKS.items() if rule.name.startswith(kind))
+    return Look(*next(known, (INDIGO, SOLID)))
 
 
 def _system_of(shown: Shown | str) -> tuple[Rule, frozenset[str]] | None:

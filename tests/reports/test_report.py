@@ -58,7 +58,7 @@ def test_a_moved_report_verifies_and_says_what_it_did_not_check(report):
     assert all(finding.agrees for finding in findings)
     assert {f.subject: f.status for f in findings if f.status != "agrees"} == {
         "figures/mine.png": "not covered",
-        **dict.fromkeys(["report.html", "report.ipynb", "figures/"], "hash only"),
+        **dict.fromkeys(["report.html", "report.ipynb", "figures/", "setting.json"], "hash only"),
     }
 
 
