@@ -89,8 +89,7 @@ class Verdict:
         result = self.evaluation
         if self.has_limits:
             found = result.recommend(**asdict(self.limits), among=systems)
-            system = next(s for s in systems if s.rule is found.point.rule)
-            return Choice(system, found.point, found.held_out, found)
+            return Choice(result[found.point.rule], found.point, found.held_out, found)
         best = best_of(list(systems), result.figure_of_merit)
         assert best is not None
         if result.ranked_by == "adcf" and best.min_adcf:

@@ -39,7 +39,7 @@ def plot_against_parameter(results: pd.DataFrame, name: str, *, rates: Collectio
                 lines.append(Line2D([], [], label=literal(series), **dots, **style))
                 unmet = ~own.index.get_level_values("supported").to_numpy(dtype=bool)
                 hollow = {"linestyle": "", "color": style["color"], "markerfacecolor": "white"}
-                ax.plot(x[unmet], own[unmet], markeredgewidth=1, **dots, **hollow)
+                ax.plot(x[unmet], own[unmet], markeredgewidth=1, in_layout=False, **dots, **hollow)
             slant: dict = {"rotation": 30, "ha": "right"} if slanted else {}
             ax.set_xticks(range(len(values)), map(literal, values), **slant)
             ax.set(xlabel=literal(name), title=literal(column) + " (%)" * (column in rates))
