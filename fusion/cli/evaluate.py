@@ -83,6 +83,7 @@ if TYPE_CHECKING:
 @click.option(
     "--save-setting",
     metavar="SETTING.json",
+    callback=outside_reports,
     help="Save the recommended setting, for fusion decide. Without limits, save the best system's.",
 )
 @click.option("--table", "shown", multiple=True, help="Print this table; repeatable.")

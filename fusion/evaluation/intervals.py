@@ -157,8 +157,8 @@ class Resampled:
         table, rule = self._only_table, self._curve.rule
         assert table is not None
         decisions = (rule.decide(table, setting) for setting in self._settings(WHOLE_CURVE))
-        rejected = (~accepted[table.is_genuine] for accepted in decisions)
-        return sum(rejected, np.zeros(np.count_nonzero(table.is_genuine)))
+        rejected = [~accepted[table.is_genuine] for accepted in decisions]
+        return np.sum([np.zeros(np.count_nonzero(table.is_genuine)), *rejected], axis=0)
 
     @cached_property
     def _hulls(self) -> list[list[tuple[Floats, Floats]]]:

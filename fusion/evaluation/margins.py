@@ -44,7 +44,7 @@ class EffectiveSizes:
         for share in MEASURED_AT:
             wrong = worst_trials(table[matcher][rows], genuine=genuine, share=share)
             rate = wrong.mean()
-            influence = sum(np.bincount(person, wrong - rate, people) for person in roles)
+            influence = np.sum([np.bincount(person, wrong - rate, people) for person in roles], 0)
             variance = (influence**2).sum() / size**2 * people / max(1, people - 1)
             # Where every trial ties, nothing shows that one person's trials differ.
             sizes.append(rate * (1 - rate) / max(variance, 1e-300) if rate < 1 else people)

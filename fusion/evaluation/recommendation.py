@@ -2,9 +2,9 @@
 
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from fusion.errors import InputError
 from fusion.evaluation.held_out import CrossValidation, HeldOut, balanced_error
 from fusion.evaluation.margins import EffectiveSizes, SafetyMargins
-from fusion.evaluation.tuning import TIME, Search, Tuned
+from fusion.evaluation.tuning import TIME, Tuned
 from fusion.evaluation.validation import Validation
 from fusion.metrics.errors import Floats
 from fusion.rules import (
@@ -30,8 +30,9 @@ from fusion.scores import tables_of
 RISK = 0.1
 GROWTHS = (1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000)
 UNSUPPORTED = 2.0  # added to the cost of a setting that is not safely within the limits
-USELESS = 0.95  # an error rate at which a setting only meets its limits by giving one answer
+USELESS = 0.5  # an error rate without a limit must still be better than a coin's
 AS_GOOD = 1.05
+MOST_HOPEFUL = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +94,14 @@ class _Goal:
             errors = (rate(group) / max(self.limits[group], 1e-12) for group in (GENUINE, IMPOSTOR))
             aim = reduce(np.maximum, errors)
         else:
-            aim = rate(self.free[0]) if len(self.free) == 1 else balanced_error(rate)
-            excess = np.maximum(excess, aim / USELESS)
+            free = [rate(group) for group in self.free]
+            aim = sum(free) / len(free)
+            excess = reduce(np.maximum, [excess, *(each / USELESS for each in free)])
         return np.where(excess <= 1, aim, UNSUPPORTED + excess) + 1e-6 * balanced_error(rate)
 
 
 class _Found(NamedTuple):
     rule: Rule
-    search: Search
     margins: SafetyMargins
     tuned: Tuned
 
@@ -125,22 +126,21 @@ def recommend(rules: Sequence[Rule], validation: Validation, limits: Limits) -> 
     def tune(rule: Rule, growth: float = 1) -> _Found:
         search = validation.whole.search(rule)
         margins = _margins(sizes, rule, len(by_group), growth)
-        return _Found(rule, search, margins, search.choose(goal, margins))
+        return _Found(rule, margins, search.choose(goal, margins))
 
     best = _preferred([tune(rule) for rule in rules], goal)
+    supported, needed = best.cost < UNSUPPORTED, None
+    if not supported:
+        best, growth = _nearest(rules, tune, goal)
+        needed = _roughly(growth * _subjects(validation, best.rule)) if growth else None
     point = best.rule.measure(scores, best.tuned.settings[0])
     shown = [IMPOSTOR, GENUINE, TIME, *(Group("attack", name) for name in attack_names(scores))]
-    upper = {group: float(best.tuned.safe_rates(group)[0]) for group in shown}
+    margins = _margins(sizes, best.rule, len(by_group), 1)
+    upper = {group: float(best.tuned.safe_rates(group, margins)[0]) for group in shown}
     held = validation.held_out(best.rule, goal, best.margins)
-    needed = None
-    if best.cost >= UNSUPPORTED:
-        hopeful = min(rules, key=lambda rule: tune(rule, GROWTHS[-1]).cost)
-        enough = bisect.bisect(GROWTHS, False, key=lambda g: tune(hopeful, g).cost < UNSUPPORTED)
-        if enough < len(GROWTHS):
-            needed = _roughly(GROWTHS[enough] * _subjects(validation, hopeful))
     return Recommendation(
         point,
-        best.cost < UNSUPPORTED,
+        supported,
         limits,
         {_name(group): value for group, value in upper.items()},
         [_name(group) for group, limit in by_group.items() if upper[group] > limit],
@@ -149,6 +149,22 @@ def recommend(rules: Sequence[Rule], validation: Validation, limits: Limits) -> 
         needed,
         held,
     )
+
+
+def _nearest(
+    rules: Sequence[Rule], tune: Callable[[Rule, float], _Found], goal: _Goal
+) -> tuple[_Found, float | None]:
+    """The setting that the fewest more people would support, and the factor that it takes."""
+    at_most = sorted((tune(rule, GROWTHS[-1]) for rule in rules), key=lambda each: each.cost)
+    if at_most[0].cost >= UNSUPPORTED:
+        return _preferred(at_most, goal), None
+
+    @cache
+    def best_with(growth: float) -> _Found:
+        return _preferred([tune(each.rule, growth) for each in at_most[:MOST_HOPEFUL]], goal)
+
+    enough = bisect.bisect(GROWTHS, False, key=lambda g: best_with(g).cost < UNSUPPORTED)
+    return best_with(GROWTHS[enough]), GROWTHS[enough]
 
 
 def _margins(sizes: EffectiveSizes, rule: Rule, limits: int, growth: float) -> SafetyMargins:

@@ -2,8 +2,9 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -93,7 +94,8 @@ def evaluate(
     check_options(folds=folds, resamples=resamples, tries=tries, pairings=pairings or 0, seed=seed)
     given, others = as_scores(scores), None if development is None else as_scores(development)
     rules = rules if rules is None else [rules] if isinstance(rules, str | Rule) else list(rules)
-    options = {"rules": rules, "development": others, "folds": folds, "resamples": resamples}
+    options: dict[str, Any] = {"rules": rules, "development": others}
+    options |= {"folds": folds, "resamples": resamples}
     options |= {"pairings": pairings, "tries": tries, "steps": steps, "costs": costs, "seed": seed}
 
     counted = counted_by_default(given) if pairings is None else given
@@ -174,7 +176,7 @@ def _number_equal_labels(systems: Iterable[System]) -> None:
 
 
 def _choose_rules(
-    scores: Scores, asked: list[Rule | str], tries: int, seed: int, notes: list[str]
+    scores: Scores, asked: Sequence[Rule | str], tries: int, seed: int, notes: list[str]
 ) -> dict[Rule, bool]:
     """Each rule, and whether it may be left out if the scores do not suit it."""
     rules: dict[Rule, bool] = {}

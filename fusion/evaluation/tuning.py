@@ -1,7 +1,7 @@
 """Choosing a rule's thresholds on every training set at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -35,6 +35,7 @@ TABLE_BUDGET = 600_000  # cells, over all training sets
 BOX_BUDGET = 3_000  # boxes, over all training sets
 TIE = 1e-13
 
+Cost = Callable[[Settings, Settings], Floats]
 Margin = Callable[[Floats], Floats]
 """From a rate that was observed to one that it is safe to count on."""
 Margins = Callable[[Group, tuple[str, ...]], Margin]
@@ -47,7 +48,7 @@ class Tuned(NamedTuple):
     settings: list[dict[str, float]]
     costs: Floats
     rates: ErrorRates
-    safe_rates: ErrorRates
+    safe_rates: Callable[[Group, Margins], Floats]
 
 
 class Tuner:
@@ -59,8 +60,9 @@ class Tuner:
 
     def search(self, rule: Rule) -> "Search":
         scores = rule.counted_on(self.splits.training)
-        kind = _CountedSearch if isinstance(rule, CountedRule) else _ListedSearch
-        return kind(self, rule, scores)
+        if isinstance(rule, CountedRule):
+            return _CountedSearch(self, rule, scores)
+        return _ListedSearch(self, rule, scores)
 
     def once(self, key: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
         if key not in self._known:
@@ -78,6 +80,7 @@ class Search(ABC):
     """One rule's settings, and their error rates on each training set."""
 
     axes: list[Floats]
+    _lows: Sequence[int] = ()
     between_candidates = False
     """Whether a threshold may lie between two of its candidates."""
 
@@ -90,7 +93,11 @@ class Search(ABC):
         """A group's error rate; the settings are shaped (thresholds, training sets, any)."""
 
     @abstractmethod
-    def _minimise(self, cost: Callable[[Settings, Settings], Floats]) -> Settings: ...
+    def _minimise(self, cost: Cost, *, thorough: bool) -> Settings: ...
+
+    def _least_time(self, lenient: Settings, strict: Settings) -> Any:
+        """About the shortest time of any setting in a box."""
+        return 0.0
 
     def _safe_rate(self, group: Group, settings: Settings, margins: Margins) -> Floats:
         return margins(group, self._rule.matchers)(self._rate(group, settings))
@@ -103,7 +110,7 @@ class Search(ABC):
 
             def rate(group: Group) -> Any:
                 if group == TIME and lenient is not strict:
-                    return 0.0  # no corner of a box bounds the time
+                    return self._least_time(lenient, strict)
                 if group not in known:
                     at = lenient if group == GENUINE else strict
                     known[group] = (
@@ -116,20 +123,21 @@ class Search(ABC):
         def cost(lenient: Settings, strict: Settings) -> Floats:
             return objective(rates(lenient, strict))
 
-        best = self._minimise(cost)[..., None]
+        # Limits make cliffs in the cost, among which a narrow search gets lost.
+        best = self._minimise(cost, thorough=margins is not None)[..., None]
         values = [self._centre(best, at, cost) for at in range(len(self.axes))]
+        for low in self._lows:  # beyond its high, a cascade's low decides nothing
+            values[low] = np.minimum(values[low], values[low + 1])
         names = self._rule.threshold_names
         settings = [dict(zip(names, each, strict=True)) for each in np.transpose(values).tolist()]
         return Tuned(
             settings,
             cost(best, best)[:, 0],
             lambda group: self._rate(group, best)[:, 0],
-            lambda group: rates(best, best)(group)[:, 0],
+            lambda group, margins: self._safe_rate(group, best, margins)[:, 0],
         )
 
-    def _centre(
-        self, best: Settings, at: int, cost: Callable[[Settings, Settings], Floats]
-    ) -> Floats:
+    def _centre(self, best: Settings, at: int, cost: Cost) -> Floats:
         """Move one threshold in place. The edge of a plateau has no room for the next person."""
         axis, current = self.axes[at], best[at, :, 0]
         finite = np.flatnonzero(np.isfinite(axis))
@@ -173,11 +181,29 @@ class _CountedSearch(Search):
         self._candidates = [candidates[at] for at in sorted(candidates)]
         self.axes = [self._candidates[at] for at in rule.threshold_columns]
         self._box: Box = box_of(rule, self._candidates)
+        self._lows = self._box.lows.tolist()
         self._counts: dict[tuple[Group, Margins | None], ProductCounts] = {}
 
-    def _minimise(self, cost: Callable[[Settings, Settings], Floats]) -> Settings:
-        sets = self._sets.size
-        return minimise(self._box, cost, problems=sets, most_boxes=BOX_BUDGET // sets + 8).settings
+    def _minimise(self, cost: Cost, *, thorough: bool) -> Settings:
+        sets, box = self._sets.size, self._box
+        width = BOX_BUDGET // sets + 8
+        if not thorough:
+            return minimise(box, cost, problems=sets, most_boxes=width).settings
+        boxes = [box]
+        if box.lows.size:  # a cascade's AND and OR, which have fewer thresholds to search
+            no_accept, no_reject = box.first.copy(), box.last.copy()
+            no_accept[box.lows + 1], no_reject[box.lows] = box.last[box.lows + 1], 0
+            boxes += [box._replace(first=no_accept), box._replace(last=no_reject)]
+        found = [minimise(b, cost, problems=sets, most_boxes=2 * width, greed=0.002) for b in boxes]
+        best = np.argmin([each.costs for each in found], axis=0)
+        return np.array([each.settings for each in found])[best, :, self._sets].T
+
+    def _least_time(self, lenient: Settings, strict: Settings) -> Any:
+        """Each stage passes on the fewest trials at the corner farthest from passing on all."""
+        if (passing := self._rule.passing_on) is None:
+            return 0.0
+        is_low = np.resize(passing, len(self.axes))[:, None, None] < 0
+        return self._rate(TIME, np.where(is_low, strict, lenient))
 
     def _rate(self, group: Group, settings: Settings, margins: Margins | None = None) -> Floats:
         if group == TIME:
@@ -275,7 +301,7 @@ class _ListedSearch(Search):
     def _all(self) -> Settings:
         return np.indices(self._shape).reshape(len(self._shape), -1)
 
-    def _minimise(self, cost: Callable[[Settings, Settings], Floats]) -> Settings:
+    def _minimise(self, cost: Cost, *, thorough: bool) -> Settings:
         every = self._all[:, None, :]
         return self._all[:, cost(every, every).argmin(axis=1)]
 

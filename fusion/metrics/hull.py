@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+SORTED_AT_ONCE = 10_000
+
 
 def lower_hull(far: ArrayLike, frr: ArrayLike) -> NDArray[np.intp]:
     """Positions of the hull's vertices, from accepting nobody to accepting everybody.
@@ -30,7 +32,12 @@ def lower_hull(far: ArrayLike, frr: ArrayLike) -> NDArray[np.intp]:
 
 def pareto_front(x: NDArray, y: NDArray) -> NDArray[np.intp]:
     """Positions of the points that no other beats on both axes, by rising ``x``."""
-    order = np.lexsort((y, x))
+    order = np.arange(x.size)
+    if x.size > SORTED_AT_ONCE:
+        # The front of a few points rules out most of the rest, which spares sorting them.
+        some = order[::41][pareto_front(x[::41], y[::41])]
+        order = np.flatnonzero(y <= np.r_[np.inf, y[some]][x[some].searchsorted(x, "right")])
+    order = order[np.lexsort((y[order], x[order]))]
     lowest_so_far = np.minimum.accumulate(y[order])
     return order[np.r_[True, lowest_so_far[1:] < lowest_so_far[:-1]]]
 

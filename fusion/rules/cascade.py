@@ -128,7 +128,8 @@ class _OneTableSpace(CountedSpace):
 
     def _accepted_on_mesh(self, group: Group, mesh: list[NDArray[np.intp]]) -> NDArray[Any]:
         """Each stage turns its axis of the table into the trials between its low and its high."""
-        undecided, accepted = self._table(group), np.int32(0)
+        undecided = self._table(group)
+        accepted = np.zeros((), dtype=np.int32)
         for stage, (low, high) in enumerate(zip(mesh[:-1:2], mesh[1::2], strict=True)):
             above = undecided.take(high.ravel(), axis=stage)
             later_stages_off = (slice(None),) * (stage + 1) + (slice(1),) * (above.ndim - stage - 1)

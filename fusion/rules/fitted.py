@@ -247,4 +247,5 @@ def weights_in_label(weights: Floats | None) -> str:
 
 def weighted_sum(weights: Floats, scores: ArrayLike) -> Floats:
     """Unlike a matrix product, this rounds a trial alike whatever other trials come with it."""
-    return sum(weight * row for weight, row in zip(weights, np.asarray(scores), strict=True))
+    terms = (weight * row for weight, row in zip(weights, np.asarray(scores), strict=True))
+    return sum(terms, np.zeros(1))

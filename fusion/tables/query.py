@@ -39,7 +39,9 @@ def recommendation_text(found: Recommendation) -> str:
         text = f"These people cannot show that any setting keeps {wanted} on new people. "
         text += f"The nearest is {setting}"
         unmet = [f"{_title(key)} {_figure(key, found.upper[key])}" for key in found.unmet]
-        text += f", which could have {listed(unmet)}." if unmet else ", which rejects nearly all."
+        text += (
+            f", which could have {listed(unmet)}." if unmet else ", which errs half of the time."
+        )
     text += f" A genuine user waits {point.seconds.genuine:.2f} s on average."
     if held := found.held_out:
         units = point.rule.error_units(point.scores)
@@ -65,9 +67,10 @@ def subjects_needed_text(found: Recommendation) -> str:
 
 def recommendation_table(found: Recommendation) -> Table:
     point, held, limits = found.point, found.held_out, found.limits
-    spoof = limits.spoof
-    if not isinstance(spoof, Mapping):
-        spoof = dict.fromkeys(point.spoof, spoof)  # type: ignore[arg-type]
+    given = limits.spoof
+    spoof: Mapping[str, float | None] = (
+        given if isinstance(given, Mapping) else dict.fromkeys(point.spoof, given)
+    )
     figures = {
         "far": (limits.far, point.far, held and held.far, held and held.far_interval),
         "frr": (limits.frr, point.frr, held and held.frr, held and held.frr_interval),

@@ -97,7 +97,7 @@ def spoof_rate(scores: Scores, attack: str | None) -> Objective:
     if attack or not (sizes := attack_sizes(scores)):
         return lambda rate: reduce(np.maximum, map(rate, groups))
     total = sum(sizes.values())
-    return lambda rate: sum(rate(group) * sizes[group.attack] for group in groups) / total
+    return lambda rate: reduce(np.add, (rate(g) * sizes[g.attack] for g in groups)) / total
 
 
 def rates_of(point: OperatingPoint) -> ErrorRates:

@@ -124,6 +124,7 @@ class CountedSpace(Space):
             self._box,
             lambda lenient, strict: objective(self.error_rates(lenient, strict)),
             problems=problems,
+            greed=0.002,
             most_boxes=self._search_budget // (10 * problems) + 1,
         )
 

@@ -16,7 +16,6 @@ from fusion.metrics.errors import Floats
 Settings = NDArray[np.intp]
 Cost = Callable[[Settings, Settings], Floats]
 """From lenient and strict corners, shaped (thresholds, problems, boxes), to a cost for each box."""
-SETTING_WEIGHT = 0.25  # in ranking boxes, of their central setting's cost beside their bound
 
 
 class Box(NamedTuple):
@@ -35,8 +34,13 @@ class Minimum(NamedTuple):
     proven: bool
 
 
-def minimise(box: Box, cost: Cost, *, problems: int = 1, most_boxes: int) -> Minimum:
-    """Beyond ``most_boxes`` for one problem, only the most promising are kept."""
+def minimise(
+    box: Box, cost: Cost, *, problems: int = 1, most_boxes: int, greed: float = 0.25
+) -> Minimum:
+    """Beyond ``most_boxes`` for one problem, only the most promising are kept.
+
+    A box's promise is its bound, plus ``greed`` times the cost of its central setting.
+    """
     first, last = box.first[:, None, None], box.last[:, None, None]
     lows, each = box.lows, np.arange(problems)
     widths = 1 << np.ceil(np.log2(last - first + 1)).astype(int)
@@ -64,7 +68,7 @@ def minimise(box: Box, cost: Cost, *, problems: int = 1, most_boxes: int) -> Min
             if not (needed := int(alive.sum(axis=1).max())):
                 return Minimum(best, lowest, proven)
             proven &= needed <= most_boxes
-            promise = np.where(alive, bounds + SETTING_WEIGHT * costs, np.inf)
+            promise = np.where(alive, bounds + greed * costs, np.inf)
             kept = _lowest(promise, min(needed, most_boxes))
             lenient, alive = lenient[:, each[:, None], kept], alive[each[:, None], kept]
         axis = int(widths.argmax())

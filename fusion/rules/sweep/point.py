@@ -267,7 +267,7 @@ class OperatingPoint:
 
 
 def _count(flags: NDArray[np.bool_], counts: NDArray[Any]) -> int:
-    return np.count_nonzero(flags & counts) if counts.dtype == bool else int(counts[flags].sum())
+    return int(np.count_nonzero(flags & counts) if counts.dtype == bool else counts[flags].sum())
 
 
 def _mean(values: NDArray[Any], counts: NDArray[Any]) -> float:
