@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import nbformat
 import PIL.Image
 import pytest
 import wfdb
@@ -16,6 +17,8 @@ import wfdb
 import fusion
 from fusion.datasets.synthetic_ecg import synthetic_ecg
 from fusion.datasets.synthetic_prints import synthetic_print
+from fusion.reports.catalogue import find
+from fusion.reports.executing import execute
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -99,22 +102,25 @@ def test_notebooks_are_committed_without_outputs():
     assert [n.name for n in notebooks if any(cell["outputs"] for cell in cells(n, "code"))] == []
 
 
-def test_the_tutorial_runs_without_data_and_its_text_is_true(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+WHAT_THE_TUTORIAL_SAYS = """
+assert all(result[r].curve.at(far=0.01).spoof[finger] > 0.5 for r in (finger_first, ecg_first))
+assert advice.supported and advice.point.rule.label == ecg_first.label
+assert advice.point.spoof["ecg"] > 0.5
+assert genuine.accepted and not attack.accepted and attack.captured == ("ecg",)
+"""
+
+
+def test_the_tutorial_runs_in_a_kernel_without_data(tmp_path, monkeypatch):
     monkeypatch.setenv("FUSION_DATA", str(tmp_path))
-    code = "\n".join("".join(c["source"]) for c in cells(ROOT / "notebooks/tutorial.ipynb", "code"))
-    names = {"__name__": "__main__"}
-    with pytest.warns(UserWarning, match="may not hold"):
-        exec(code, names)
-    plt.close("all")
-    advice, finger = names["advice"], names["finger"]
-    for order in ("finger_first", "ecg_first"):
-        assert names["result"][names[order]].curve.at(far=0.01).spoof[finger] > 0.5
-    assert advice.supported
-    assert advice.point.rule.label == names["ecg_first"].label
-    assert advice.point.spoof["ecg"] > 0.5
-    assert names["genuine"].accepted
-    assert (names["attack"].accepted, names["attack"].captured) == (False, ("ecg",))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(ROOT / "notebooks/tutorial.ipynb", as_version=4)
+    notebook.cells.append(nbformat.v4.new_code_cell(WHAT_THE_TUTORIAL_SAYS))
+    nbformat.write(notebook, tmp_path / "tutorial.ipynb")
+    executed, failure = execute(find(tmp_path / "tutorial.ipynb"), {}, {}, cwd=tmp_path)
+    assert failure is None
+    for cell in (cell for cell in executed.cells if cell.cell_type == "code"):
+        pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
+        assert pictures == cell.source.count("plots.plot_"), cell.source
 
 
 def test_the_glossary_has_the_terms_that_the_tutorial_defines():

@@ -129,6 +129,8 @@ class Reference:
             yield _code(textwrap.fill(repr(entry.target), 100, subsequent_indent=" "))
         yield _markdown(entry.doc.description)
         for section, text in entry.doc.sections.items():
+            if section == "Parameters" and not entry.is_called:
+                continue
             if section in LISTS:
                 yield f"**{section}**"
                 yield "\n".join(_bullet(section, *item) for item in entry.doc.items(section))

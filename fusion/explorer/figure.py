@@ -4,14 +4,13 @@ import textwrap
 import warnings
 from collections.abc import Mapping
 
-import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 
 from fusion.errors import InputError
 from fusion.explorer.search import System
 from fusion.plots import plot_det
-from fusion.plots.style import RC, literal, stamp
+from fusion.plots.style import RC, figure_style, literal, stamp
 from fusion.rules import CountedRule, Limits, OperatingPoint, Single
 from fusion.scores import AllPairings, Scores
 from fusion.tables import limits_text
@@ -65,7 +64,7 @@ def plot_settings(
     caveats += [f"{matcher} is closed-set" for matcher, info in infos.items() if info.closed_set]
     if seconds is not None or spoof:
         caveats += textwrap.wrap(f"Curves within {limits_text(limits)}", TITLE_WIDTH)
-    with plt.rc_context(RC):
+    with figure_style(RC):
         ax = plot_det(*curves, *settings.values())
         legend = ax.get_legend()
         assert legend is not None

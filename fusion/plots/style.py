@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
@@ -36,12 +37,20 @@ RC: dict[Any, Any] = {
 }
 
 
+def figure_style(settings: dict[Any, Any]) -> AbstractContextManager[None]:
+    """Apply Matplotlib settings to what is drawn inside a ``with`` block."""
+    # Load the back end first. Jupyter's turns interactive mode on as it loads, and if leaving the
+    # context turned that off again, no later figure would be shown.
+    plt.draw_if_interactive()
+    return plt.rc_context(settings)
+
+
 def styled(draw: Callable[P, Axes]) -> Callable[P, Axes]:
     """Draw in the workbench's style, unless the caller brings axes in a style of their own."""
 
     @functools.wraps(draw)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> Axes:
-        with plt.rc_context(RC if kwargs.get("ax") is None else {}):
+        with figure_style(RC if kwargs.get("ax") is None else {}):
             return draw(*args, **kwargs)
 
     return in_style
@@ -49,7 +58,7 @@ def styled(draw: Callable[P, Axes]) -> Callable[P, Axes]:
 
 def new_axes(*, height: float = 2.5, width: float = COLUMN_INCHES) -> Axes:
     """Axes on a new figure, by default of one column's width."""
-    with plt.rc_context(RC):
+    with figure_style(RC):
         ax = plt.subplots(figsize=(width, height))[1]
         # Ticks are made when the figure is drawn, which is after the style has lapsed.
         ax.tick_params(labelsize=RC["xtick.labelsize"], length=0, which="both", pad=3)

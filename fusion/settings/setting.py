@@ -168,7 +168,7 @@ class Setting:
 
     @property
     def supported(self) -> bool | None:
-        """Whether the data supported the limits that it was recommended for; None if it was not."""
+        """Whether the data supported its limits, or None if it was not a recommendation."""
         return self._content.get("recommendation", {}).get("supported")
 
     @property
