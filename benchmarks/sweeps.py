@@ -90,10 +90,8 @@ def scale() -> None:
             print(f"  {kind:8}{size[0]:7,}{size[1]:12,}{seconds:7.2f} s{peak:6.2f} GB  {exact=}")
 
 
-def evaluation() -> None:
+def vote() -> None:
     scores = fusion.read_scores("reference").with_matchers("fingerprint", "ecg_svm")
-    seconds = best_seconds(lambda: fusion.evaluate(scores).table(), 1)
-    print(f"The reference study, evaluated: {seconds:.0f} s (target: 60)")
     random = np.random.default_rng(0)
     columns = {name: random.normal(size=len(scores)) + scores.is_genuine for name in "abcdefg"}
     seven = fusion.ScoreTable({"genuine": scores.is_genuine, **columns})
@@ -102,6 +100,6 @@ def evaluation() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"scale": scale, "eer": eer, "and": and_sweep, "evaluation": evaluation}
+    parts = {"scale": scale, "eer": eer, "and": and_sweep, "vote": vote}
     for part in sys.argv[1:] or parts:
         parts[part]()

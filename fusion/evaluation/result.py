@@ -1,5 +1,6 @@
 """The outcome of an evaluation: systems, and the answers that compare them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from fusion.evaluation.system import System, best_of, competing
 from fusion.evaluation.validation import Validation
 from fusion.metrics import cmc
 from fusion.metrics.errors import Floats
-from fusion.rules import Limits, OperatingPoint, Rule, has_real_attacks
+from fusion.rules import FittedRule, Limits, OperatingPoint, Rule, has_real_attacks
 from fusion.scores import AllPairings, Scores, tables_of
 
 if TYPE_CHECKING:
@@ -61,9 +62,12 @@ class Evaluation:
                 return each
         label = system if isinstance(system, str) else system.label
         by_label = {each.label: each for each in self.systems}
-        if label not in by_label:
+        # A rule that learns also answers to its label without the weights and fixed thresholds.
+        learning = [each for each in self.systems if isinstance(each.rule, FittedRule)]
+        bare = {re.sub(r" \(weights .*| ≥ [^,]+", "", each.label): each for each in learning}
+        if not (found := by_label.get(label) or (isinstance(system, str) and bare.get(label))):
             raise unknown_name("system", label, by_label)
-        return by_label[label]
+        return found
 
     @property
     def counted(self) -> Scores:

@@ -134,3 +134,9 @@ def test_a_closed_set_system_is_marked_wherever_it_is_named():
     assert result.table("differences").shown["System"].str.endswith("(closed-set)").all()
     assert result.fastest(far=0.5, frr=0.5).rule.label == "b"
     assert "(closed-set)" in repr(result["a"].curve.fastest(far=0.5, frr=0.5))
+
+
+def test_a_weighted_rule_answers_to_its_plain_label_too():
+    rule = fusion.WeightedVote("a", "b", fixed={"a": 0.5}, weights={"a": 3, "b": 1})
+    result = fusion.evaluate(crossed(8, 2, "ab"), rules=[rule], resamples=0, folds=0)
+    assert result["weighted vote of a, b"] is result[rule]
