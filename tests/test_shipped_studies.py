@@ -24,7 +24,8 @@ def stored_and_fresh(name, matchers, subjects=None):
     study["matchers"] = {matcher: study["matchers"][matcher] for matcher in matchers}
     if subjects:
         study["subjects"] = dict(list(study["subjects"].items())[:subjects])
-        stored = stored.select(np.maximum(stored.reference_codes, stored.probe_codes) < subjects)
+        kept = np.isin(stored.subjects, list(study["subjects"]))
+        stored = stored.select(kept[stored.reference_codes] & kept[stored.probe_codes])
     table = fusion.ScoreTable(stored.trials, info=stored.info, study=study)
     return stored, rescore(table, progress=False)
 
