@@ -36,7 +36,7 @@ STUDIES = {
     "ecgiddb, across days": ("ecgiddb", Protocol(ecg_protocol="across_days")),
     "mitdb, same record": ("mitdb", Protocol(ecg_protocol="same_record")),
 }
-PROBE_SECONDS = (2, 3, 4, 7, 14)
+PROBE_SECONDS = (2, 4, 7, 14)
 BY_PROBE_LENGTH = ("ecg_svm_thesis", "ecg_svm", "ecg_cross_session")
 RESAMPLES = 1000
 
