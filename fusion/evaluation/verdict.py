@@ -11,6 +11,7 @@ from fusion.evaluation.intervals import Uncertain
 from fusion.evaluation.recommendation import Recommendation
 from fusion.evaluation.result import Evaluation
 from fusion.evaluation.system import System, best_of, competing
+from fusion.metrics import Interval
 from fusion.rules import GENUINE, IMPOSTOR, Limits, Objective, OperatingPoint
 
 MOST_COMPARED = 6
@@ -118,17 +119,17 @@ class Verdict:
         if not self.has_limits:
             return self.evaluation.gain_of(ours.system)
         value = getattr(theirs.errors, self.measure) - getattr(ours.errors, self.measure)
-        worse, better = (self._uncertain(each) for each in (theirs, ours))
-        interval = worse.minus(better) if worse and better else None
+        interval = _held_out_gain(ours, theirs, self.measure)
+        if interval and interval.low > 0 and not self._is_more_than_a_trade(ours, theirs):
+            interval = interval._replace(low=0.0)
         return Gain(ours.system, theirs.system, self.measure, value, interval)
 
-    def _uncertain(self, choice: Choice) -> Uncertain | None:
-        """Held-out rates carry no optimism from their thresholds."""
-        tested = choice.recommendation and choice.recommendation.cross_validation
-        if not tested or not choice.system.resampled:
-            return None
-        seen, cautious = tested.draws(_MEASURES[self.measure])
-        return Uncertain(float(seen[0]), seen[1:], cautious[1:], 0.0)
+    def _is_more_than_a_trade(self, ours: Choice, theirs: Choice) -> bool:
+        """Even a useless matcher can lower one error, by going nearer to the other's limit."""
+        both = _held_out_gain(ours, theirs, "hter")
+        if both and both.low > 0:
+            return True
+        return self.evaluation.difference(theirs.system, ours.system).interval.low > 0
 
     @cached_property
     def compared(self) -> list[Choice]:
@@ -156,6 +157,18 @@ class Verdict:
         for system in sorted(singles, key=lambda s: s.rule.matchers[0] not in leader.rule.matchers):
             yield [system]
         yield [system for system in alike if system.is_score_level]
+
+
+def _held_out_gain(ours: Choice, theirs: Choice, measure: str) -> Interval | None:
+    """The paired interval. Held-out rates carry no optimism from their thresholds."""
+    figures = []
+    for choice in (theirs, ours):
+        tested = choice.recommendation and choice.recommendation.cross_validation
+        if not tested or not choice.system.resampled:
+            return None
+        seen, cautious = tested.draws(_MEASURES[measure])
+        figures.append(Uncertain(float(seen[0]), seen[1:], cautious[1:], 0.0))
+    return figures[0].minus(figures[1])
 
 
 def verdict_of(

@@ -161,7 +161,7 @@ def plot_cloud(curve: Curve | System, *, ax: Axes | None = None) -> Axes:
     >>> plot_cloud(Curve([(0.01, 0.2), (0.1, 0.02), (0.2, 0.2)], label="mine")).get_title()
     'mine: 7.33%'
     """
-    title = _with_eer(*names([curve], None), curve)
+    title = _with_eer(names([curve], None)[0], curve)
     [look], curve = looks([curve]), curve_of(curve)
     ax = ax or new_axes(height=3.3)
     shaded = det_axes(ax, [curve])

@@ -15,7 +15,7 @@ from fusion.tables.table import percent
 WIDTH, STAGE_HEIGHT = 5.6, 1.15  # inches
 EXIT_AT = 0.86
 LINE = 0.13  # of a stage's height
-_TEXT: dict[str, Any] = {"fontsize": 7.5, "ha": "center", "va": "center"}
+_TEXT: dict[str, Any] = {"fontsize": 7.5, "va": "center"}
 _USERS = {"genuine": ("genuine users", GENUINE), "impostor": ("impostors", IMPOSTOR)}
 
 
@@ -67,7 +67,7 @@ def plot_flow(point: OperatingPoint, *, ax: Axes | None = None) -> Axes:
             if own[outcome].any():
                 _arrow(ax, box, _box(ax, (side * EXIT_AT, stage), outcome[:6].title(), GUIDE))
                 condition = _condition(point, matcher, accepting=side > 0)
-                ax.text(side * 0.5, stage - LINE, literal(condition), **_TEXT)
+                ax.text(side * 0.5, stage - LINE, literal(condition), ha="center", **_TEXT)
                 _shares(ax, own[outcome], side * 0.5, stage + LINE, "center")
         if stage < last:
             _arrow(ax, box, boxes[stage + 1])
@@ -101,7 +101,7 @@ def _condition(point: OperatingPoint, matcher: str, *, accepting: bool) -> str:
 
 def _box(ax: Axes, place: tuple[float, float], text: str, colour: str) -> Any:
     frame = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": colour}
-    return ax.text(*place, literal(text), bbox=frame, **(_TEXT | {"fontsize": 8}))
+    return ax.text(*place, literal(text), bbox=frame, fontsize=8, ha="center", va="center")
 
 
 def _arrow(ax: Axes, start: Any, end: Any) -> None:
@@ -113,4 +113,4 @@ def _arrow(ax: Axes, start: Any, end: Any) -> None:
 def _shares(ax: Axes, shares: Any, x: float, y: float, align: str) -> None:
     for line, (user, (name, colour)) in enumerate(_USERS.items()):
         text = f"{percent(shares[user])} of {name}" if shares[user] else f"no {name} seen"
-        ax.text(x, y + line * LINE, text, color=colour, **(_TEXT | {"ha": align}))
+        ax.text(x, y + line * LINE, text, color=colour, ha=align, **_TEXT)

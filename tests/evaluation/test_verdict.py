@@ -1,10 +1,9 @@
-import numpy as np
 import pytest
 
 import fusion
 from fusion.evaluation import verdict_of
 from fusion.tables import verdict_sentences, verdict_table, with_orders_merged
-from tests.tables import crossed
+from tests.simulation import Population
 
 RULES = ["single", "and", "or", "cascade"]
 COPIED_FINGER = {"far": 0.01, "spoof": {"fingerprint": 0.1}}
@@ -41,11 +40,9 @@ def test_the_gain_is_that_of_the_setting_over_a_matcher_within_the_same_limits(r
 
 
 def test_a_useless_second_matcher_gives_no_real_gain():
-    for seed in range(4):
-        good = crossed(subjects=20, matchers=["a"], gap=3, seed=seed)
-        noise = np.random.default_rng(100 + seed).normal(size=len(good))
-        scores = fusion.ScoreTable(good.trials.assign(b=noise))
-        verdict = verdict_of(fusion.evaluate(scores, rules=RULES, resamples=100), far=0.05)
+    for seed in range(6):
+        scores = fusion.all_pairings(Population(40, eer=0.04, second="useless").study(seed))
+        verdict = verdict_of(fusion.evaluate(scores, rules=RULES, resamples=200), frr=0.1)
         assert not (verdict.gain and verdict.gain.real)
         assert "beyond chance" not in " ".join(verdict_sentences(verdict))
 
