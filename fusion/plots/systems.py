@@ -38,10 +38,11 @@ MORE_DASHES = [*DASHES, (0, (2, 2.5)), (0, (5, 1, 1, 1, 1, 1))]
 class Look(NamedTuple):
     colour: str
     dashes: Any
+    zorder: float = 2
 
     @property
     def line(self) -> dict[str, Any]:
-        return {"color": self.colour, "linestyle": self.dashes}
+        return {"color": self.colour, "linestyle": self.dashes, "zorder": self.zorder}
 
 
 def system_colour(system: SweptCurve | System | OperatingPoint) -> str:
@@ -68,7 +69,7 @@ def system_colour(system: SweptCurve | System | OperatingPoint) -> str:
 
 
 def looks(shown: Sequence[Shown | str]) -> list[Look]:
-    """Each one's own look. Lines that would look alike differ in their dashes.
+    """Each one's own look. Lines that would look alike differ in dashes, and the first is on top.
 
     Whatever is not a system of the first one's scores takes a colour that is still free.
     """
@@ -88,9 +89,9 @@ def looks(shown: Sequence[Shown | str]) -> list[Look]:
             found[at] = lines[rule.label] = free
     taken = {look.colour for look in found.values()}
     colours = itertools.cycle([colour for colour in COLOURS if colour not in taken] or COLOURS)
-    return [
-        found.get(at) or Look(next(colours), DASHES[at % len(DASHES)]) for at in range(len(shown))
-    ]
+    places = range(len(shown))
+    chosen = (found.get(at) or Look(next(colours), DASHES[at % len(DASHES)]) for at in places)
+    return [look._replace(zorder=2 - at / 1000) for at, look in enumerate(chosen)]
 
 
 def matcher_looks(matchers: Iterable[str]) -> dict[str, Look]:

@@ -33,6 +33,10 @@ from fusion.tables.table import Cell, Table, percent, text_cell
 
 DEFAULT_LIMIT = 0.01
 ERROR_LIMITS = ("max_far", "max_frr")
+HOW_TO_LIMIT = (
+    "Limits may change the answer. To set them, give the parameters max_far, max_frr, max_seconds "
+    "or max_spoof."
+)
 MOST_COPIES = 2
 MOST_FRONTIERS = 6
 _RULES: dict[str, Any] = {"single": Single, "and": And, "or": Or, "cascade": Cascade}

@@ -152,7 +152,7 @@ def _cost(verdict: Verdict) -> str:
     rates: list[str] = []
     for name in dict.fromkeys([*_attacks_shown(verdict), worst]):
         if real:
-            what = f"the most successful attack, {name}," if name == worst else f"attack {name}"
+            what = f"the strongest attack, {name}," if name == worst else f"attack {name}"
         else:
             what = f"{'one' if rates else 'a perfect copy'} of the {_named(name)}"
         rates.append(f"{what} {'' if rates else 'succeeds '}in {_spoof_text(chosen, name)}")
@@ -258,9 +258,13 @@ def _caption(verdict: Verdict, cells: str) -> str:
     if verdict.chosen.held_out:
         text += "The false accepts and rejects are held out: counted on people who had no part in "
         text += "choosing the thresholds. "
+        text += "The equal error rate is not. " * (not verdict.has_limits)
     else:
         text += "The thresholds were chosen on the trials that are counted, which flatters them. "
-    text += "Times are means over all genuine users, including those who need one capture only. "
-    text += "Matchers are named in capture order, and AND and OR are in their quicker order."
+    text += "Times are means over all genuine users"
+    if any(choice.system.is_fusion for choice in verdict.compared):
+        text += ", including those who need one capture only. Matchers are named in capture order, "
+        text += "and AND and OR are in their quicker order"
+    text += "."
     text += f" {ZERO_NOTE}" * ("(<" in cells)
     return text + " † Reached only by accepting some people at random." * ("†" in cells)
