@@ -61,7 +61,7 @@ class Verdict:
     chosen : Choice
         The ``system``, its ``point``, and whether the data ``supported`` it.
     baseline : Choice or None
-        The best single matcher, chosen in the same way.
+        The best single matcher under the same limits.
     gain : Gain or None
         What ``chosen`` gains over ``baseline``. Under limits, that is in the held-out error rate
         which has no limit, or else in the HTER. None if the two are the same system.
@@ -109,6 +109,11 @@ class Verdict:
         if not self.chosen.system.is_fusion:
             return self.chosen
         singles = [system for system in self.evaluation.systems if not system.is_fusion]
+        if self.has_limits:
+            # The one that does best on held-out people, so that bad luck never adds to the gain.
+            each = (self.choose([system]) for system in competing(singles))
+            if within := [choice for choice in each if choice.supported]:
+                return min(within, key=lambda choice: getattr(choice.errors, self.measure))
         return self.choose(singles) if singles else None
 
     @cached_property

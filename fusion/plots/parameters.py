@@ -3,12 +3,11 @@
 import math
 from collections.abc import Collection
 
-import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fusion.plots.style import PERCENT, RC, line_styles, literal
+from fusion.plots.style import PERCENT, RC, figure_style, line_styles, literal
 
 PANELS_ACROSS = 3
 MOST_IN_LEGEND = 14
@@ -25,7 +24,7 @@ def plot_against_parameter(results: pd.DataFrame, name: str, *, rates: Collectio
     across = min(PANELS_ACROSS, results.shape[1])
     down = math.ceil(results.shape[1] / across)
     slanted = sum(map(len, values)) > LONGEST_LEVEL_TICKS
-    with plt.rc_context(RC):
+    with figure_style(RC):
         size = 2.7 * across, (2.1 + 0.4 * slanted) * down
         figure = Figure(figsize=size, layout="constrained")
         for place, column in enumerate(results, start=1):

@@ -87,7 +87,8 @@ def _rule(point: OperatingPoint) -> str:
     used = [m for m in point.rule.matchers if m not in point.switched_off]
     used = [matcher + " (closed-set)" * info[matcher].closed_set for matcher in used]
     if not used or kind not in ("single", "cascade", "and", "or"):
-        return f"use {'the ' * isinstance(point.rule, FittedRule)}{point.title}"
+        article = "the " if isinstance(point.rule, FittedRule) else "a vote of " * (kind == "vote")
+        return f"use {article}{point.title}"
     first, *later = used
     if not later:
         return f"use {first} alone"
@@ -122,8 +123,8 @@ def _gain(verdict: Verdict) -> str:
         return f"{text}, and {_why_alone(verdict)}"
 
     text += f", against {_figure(baseline, verdict.measure)} for {baseline.system.title}, "
-    if chosen.supported and not baseline.supported:
-        text += "which comes nearest to those limits of any single matcher"
+    if not baseline.supported:
+        text += "the single matcher that comes nearest to those limits"
     else:
         text += "the best single matcher" + " under the same limits" * verdict.has_limits
     if gain.value <= 0:
@@ -141,7 +142,9 @@ def _why_alone(verdict: Verdict) -> str:
         return "no fusion comes much nearer"
     if limits.far is not None and limits.frr is not None:
         return "no fusion meets those limits more quickly"
-    return f"no fusion does {'much better under those limits' if verdict.has_limits else 'better'}"
+    if verdict.has_limits:
+        return "no fusion does much better under those limits"
+    return f"no fusion{' of decisions' * bool(verdict.evaluation.best_fusion)} does better"
 
 
 def _cost(verdict: Verdict) -> str:
