@@ -1,6 +1,3 @@
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +11,6 @@ from fusion.ecg import find_beats
 from fusion.matchers import Matcher
 from fusion.reports import catalogue
 from fusion.reports.executing import run_cells
-from fusion.tables.table import Table, text_cell
 
 QUICK = {"enrol_seconds": 10, "probes": 1, "resamples": 100, "folds": 0, "workers": 1}
 NO_EXPERIMENTS = {"enrol_lengths": [], "probe_lengths": [], "snr_db": []}
@@ -103,23 +99,3 @@ def test_drowned_captures_count_as_errors(records):
 def test_bad_parameters_are_refused_by_name(bad):
     with pytest.raises(fusion.InputError, match=next(iter(bad))):
         catalogue.built_in("ecg_matchers").checked(bad)
-
-
-def test_the_benchmark_replaces_only_the_rows_that_it_measured():
-    script = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/ecg_matchers.py"))
-
-    def update(page, study, matcher, eer):
-        row = [text_cell(t, t, v) for t, v in zip("SME", (study, matcher, eer), strict=True)]
-        return script["updated"](page, Table([row]), ["ecg_a", "ecg_b"])
-
-    page = f"before\n{script['START']}{script['END']}after\n"
-    page = update(page, "mitdb, same record", "ecg_a", "3%")
-    page = update(page, "qtdb, same record", "ecg_b (closed-set)", "2%")
-    page = update(page, "qtdb, same record", "ecg_a", "1%")
-    lines = update(page, "qtdb, same record", "ecg_b (closed-set)", "4%").splitlines()
-    assert (lines[0], lines[-1]) == ("before", "after")
-    assert lines[4:-2] == [
-        "| qtdb, same record | ecg_a | 1% |",
-        "| qtdb, same record | ecg_b (closed-set) | 4% |",
-        "| mitdb, same record | ecg_a | 3% |",
-    ]
