@@ -30,7 +30,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "ecg-matchers.md"
 FIGURE = PAGE.parent / "images" / "probe-length.png"
 STUDIES = {
     "heartprint, session 2": ("heartprint", Protocol()),
-    "heartprint, session 3L": ("heartprint", Protocol(probe_sessions="3L")),
+    "heartprint, session 3L": ("heartprint", Protocol(probe_sessions=("3L",))),
     "qtdb, same record": ("qtdb", Protocol(ecg_protocol="same_record")),
     "ecgiddb, across records": ("ecgiddb", Protocol(ecg_protocol="across_records")),
     "ecgiddb, across days": ("ecgiddb", Protocol(ecg_protocol="across_days")),
