@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,3 +102,11 @@ def test_drowned_captures_count_as_errors(records):
 def test_bad_parameters_are_refused_by_name(bad):
     with pytest.raises(fusion.InputError, match=next(iter(bad))):
         catalogue.built_in("ecg_matchers").checked(bad)
+
+
+def test_the_benchmark_replaces_only_the_rows_that_it_measured():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/ecg_matchers.py"))
+    first, second, *_ = script["STUDIES"]
+    old = ["head", "rule", f"| {second} | ecg_a | 3% |", f"| {first} | ecg_b (closed-set) | 2% |"]
+    fresh = ["head", "rule", f"| {first} | ecg_b (closed-set) | 4% |", f"| {first} | ecg_a | 1% |"]
+    assert script["merged"](old, fresh, ["ecg_a", "ecg_b"])[2:] == [fresh[3], fresh[2], old[2]]

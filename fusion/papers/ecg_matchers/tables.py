@@ -10,7 +10,7 @@ from fusion.papers.ecg_matchers.experiments import Timing
 from fusion.papers.released import migrated
 from fusion.reports import provenance
 from fusion.rules import Single
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, tables_of
 from fusion.tables import ZERO_NOTE, Cell, Table, eer_cells, eer_text, rate_cell, text_cell
 
 # What each experiment varies, and its title.
@@ -73,7 +73,9 @@ def ranked(alone: Evaluation) -> Table:
             yield Cell("difference_low", low, "EER less the first's (95%, points)", text)
             yield Cell("difference_high", high)
 
-    return Table((list(row(system)) for system in ranking), caption=_caption(alone.scores))
+    return Table(
+        (list(row(system)) for system in ranking), caption=_caption(tables_of(alone.scores)[0])
+    )
 
 
 def by_condition(evaluations: Mapping[float, Evaluation], varied: str) -> Table:
@@ -81,13 +83,13 @@ def by_condition(evaluations: Mapping[float, Evaluation], varied: str) -> Table:
         [
             Cell(varied, value, VARIED[varied], f"{value:g}"),
             matcher_cell(system),
-            text_cell("people", "People", len(evaluation.scores.subjects)),
+            text_cell("people", "People", len(tables_of(evaluation.scores)[0].subjects)),
             *accuracy_cells(evaluation, system),
         ]
         for value, evaluation in evaluations.items()
         for system in evaluation.systems
     ]
-    return Table(rows, caption=_caption(evaluations[min(evaluations)].scores))
+    return Table(rows, caption=_caption(tables_of(evaluations[min(evaluations)].scores)[0]))
 
 
 def times(systems: Iterable[System], timings: Iterable[Timing], *, people: int) -> Table:
@@ -104,7 +106,7 @@ def summary(alone: Evaluation, fused: Evaluation | None) -> Iterator[str]:
     best, *rest = _ranking(alone)
     rivals = [system for system in rest if system.is_closed_set == best.is_closed_set]
     eer = f"the lowest hull EER, {eer_text(best)}," if rivals else f"a hull EER of {eer_text(best)}"
-    yield f"{best.title} has {eer} on {len(alone.scores.subjects):,} people."
+    yield f"{best.title} has {eer} on {len(tables_of(alone.scores)[0].subjects):,} people."
     if rivals:
         text = f"Next is {rivals[0].title}, at {eer_text(rivals[0])}"
         if best.interval:
@@ -117,8 +119,9 @@ def summary(alone: Evaluation, fused: Evaluation | None) -> Iterator[str]:
             f"{closed[0].label}, at {eer_text(closed[0])}."
         )
     if fused and (system := fused.best_fusion):
+        people = len(tables_of(fused.scores)[0].subjects)
         yield (
-            f"On the {len(fused.scores.subjects):,} people with a fingerprint, which alone has "
+            f"On the {people:,} people with a fingerprint, which alone has "
             f"{eer_text(fused['fingerprint'])}, the best fusion is {system.title}, at "
             f"{eer_text(system)}."
         )

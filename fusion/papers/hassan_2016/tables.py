@@ -12,7 +12,7 @@ from fusion.metrics import Interval, unseen_limit
 from fusion.papers.cells import Measured
 from fusion.papers.hassan_2016 import published
 from fusion.rules import OperatingPoint
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, tables_of
 from fusion.tables import (
     ZERO_NOTE,
     Cell,
@@ -171,7 +171,9 @@ def verification(
         system, point = systems[people], points[people]
         (threshold,) = point.thresholds.values()
         yield text_cell("people", "People", people)
-        yield text_cell("impostor_trials", "Impostor trials", int(point.scores.is_impostor.sum()))
+        yield text_cell(
+            "impostor_trials", "Impostor trials", int(tables_of(point.scores)[0].is_impostor.sum())
+        )
         yield from eer_cells(system)
         yield Cell("threshold", threshold, "Threshold", f"{percent(threshold)} of votes")
         yield from error_cells(point, system.units)

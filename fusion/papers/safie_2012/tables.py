@@ -19,7 +19,7 @@ from fusion.papers.safie_2012.experiments import (
     variant_column,
 )
 from fusion.rules import Single
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, tables_of
 from fusion.tables import (
     ZERO_NOTE,
     Cell,
@@ -107,9 +107,10 @@ class Results:
 def summary(main: Evaluation, results: Results) -> Iterator[str]:
     ours, theirs = main["ecg_pulse"], published.DISTANCES["APAW"]["cosine"]
     interval = f" (95% interval {span(*ours.interval)})" if ours.interval else ""
+    people = len(tables_of(main.scores)[0].subjects)
     text = (
         f"APAW with the cosine distance has a hull EER of {eer_text(ours)}{interval} on these "
-        f"{len(main.scores.subjects)} people. The thesis reports {percent(theirs.patients_eer)} on "
+        f"{people} people. The thesis reports {percent(theirs.patients_eer)} on "
         f"98 patients and {percent(theirs.healthy_eer)} on 14 healthy people of the PTB database."
     )
     for name, column in BASELINES.items():

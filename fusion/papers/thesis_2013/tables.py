@@ -18,7 +18,7 @@ from fusion.papers.thesis_2013 import published
 from fusion.papers.thesis_2013.experiments import Combinations
 from fusion.papers.thesis_2013.published import Setting, SevenThresholds
 from fusion.rules import OperatingPoint, Tries
-from fusion.scores import ScoreTable
+from fusion.scores import ScoreTable, tables_of
 from fusion.tables import ZERO_NOTE, Cell, Table, text_cell
 
 
@@ -48,7 +48,7 @@ def summary(
 
 def comparison(decisions: Mapping[str, OperatingPoint], singh: System, scores: ScoreTable) -> Table:
     def row(system: str, point: OperatingPoint | None, *rates: float | None) -> list[Cell]:
-        people = Cell("subjects", point and len(point.scores.subjects))
+        people = Cell("subjects", point and len(tables_of(point.scores)[0].subjects))
         return [text_cell("system", "System", system), *_rate_cells(point, *rates), people]
 
     rows = []
@@ -56,7 +56,11 @@ def comparison(decisions: Mapping[str, OperatingPoint], singh: System, scores: S
         like_published = isinstance(point.rule, Tries) and point.rule.n == 3
         rates = published.PHYSIONET if like_published else (None, None)
         rows.append(
-            row(f"The hierarchy, {label}, {len(point.scores.subjects)} people", point, *rates)
+            row(
+                f"The hierarchy, {label}, {len(tables_of(point.scores)[0].subjects)} people",
+                point,
+                *rates,
+            )
         )
     rows.append(row("The hierarchy on the phone case's 10 people", None, *published.PHONE_CASE))
     at_far = singh.curve.at(far=published.SINGH[1] / 100)
