@@ -1,7 +1,7 @@
 """Results against a parameter that a grid of runs varies."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -14,16 +14,19 @@ MOST_IN_LEGEND = 14
 LONGEST_LEVEL_TICKS = 30  # characters, of all a panel's labels together
 
 
-def plot_against_parameter(results: pd.DataFrame, name: str, *, rates: Collection[str]) -> Figure:
+def plot_against_parameter(results: pd.DataFrame, name: str, *, units: Mapping[str, str]) -> Figure:
     """A panel for each column of ``results``, with a line for each series.
 
     Its index has the levels "series", "value" (the parameter's, as text) and "supported". Results
-    that are not supported are drawn hollow. The columns in ``rates`` are shown in percent.
+    that are not supported are drawn hollow. A column whose unit is "%" holds fractions.
     """
     values = list(results.index.unique("value"))
+    ticks, keys = values, {value.rpartition("=")[0] for value in values}
+    if len(keys) == 1 and (key := keys.pop()):
+        name, ticks = f"{name}: {key}", [value.rpartition("=")[2] for value in values]
     across = min(PANELS_ACROSS, results.shape[1])
     down = math.ceil(results.shape[1] / across)
-    slanted = sum(map(len, values)) > LONGEST_LEVEL_TICKS
+    slanted = sum(map(len, ticks)) > LONGEST_LEVEL_TICKS
     with figure_style(RC):
         size = 2.7 * across, (2.1 + 0.4 * slanted) * down
         figure = Figure(figsize=size, layout="constrained")
@@ -40,12 +43,13 @@ def plot_against_parameter(results: pd.DataFrame, name: str, *, rates: Collectio
                 hollow = {"linestyle": "", "color": style["color"], "markerfacecolor": "white"}
                 ax.plot(x[unmet], own[unmet], markeredgewidth=1, in_layout=False, **dots, **hollow)
             slant: dict = {"rotation": 30, "ha": "right"} if slanted else {}
-            ax.set_xticks(range(len(values)), map(literal, values), **slant)
-            ax.set(xlabel=literal(name), title=literal(column) + " (%)" * (column in rates))
+            ax.set_xticks(range(len(values)), map(literal, ticks), **slant)
+            unit = f" ({units[column]})" if column in units else ""
+            ax.set(xlabel=literal(name), title=literal(column) + unit)
             highest = results[column].max()
             if results[column].min() >= 0 and 0 < highest < math.inf:
                 ax.set_ylim(0, 1.1 * highest)
-            if column in rates:
+            if units.get(column) == "%":
                 ax.yaxis.set_major_formatter(PERCENT)
             ax.tick_params(labelsize=RC["xtick.labelsize"], length=0)
         if 1 < len(lines) <= MOST_IN_LEGEND:

@@ -1,6 +1,7 @@
 """The page that compares a grid's runs."""
 
 import html
+import re
 import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -87,7 +88,8 @@ def _figures(out: Path, rows: list[_Row], *, by_row: bool) -> str:
     shown = [[c for c in row.cells if c.title and isinstance(c.value, float)] for row in rows]
     results = pd.DataFrame([{c.title: c.value for c in cells} for cells in shown])
     results = results.iloc[:, :MOST_PANELS]
-    rates = {str(c.title) for cells in shown for c in cells if "%" in str(c.text)}
+    found = ((c.title, re.search(r"%|(?<=\d )s$", str(c.text))) for cells in shown for c in cells)
+    units = {str(title): unit[0] for title, unit in found if unit}
     varied = pd.DataFrame([{c.key: c.text for c in row.run.cells} for row in rows])
     names = [name for name in varied if varied[name].nunique() > 1 and not results.empty]
     supported = [bool(row.value("supported", True)) for row in rows]
@@ -104,7 +106,7 @@ def _figures(out: Path, rows: list[_Row], *, by_row: bool) -> str:
         results.index = pd.MultiIndex.from_frame(pd.DataFrame(levels))
         caption = f"{'The results' if by_row else 'The recommended setting'} against {name}."
         caption += " Hollow marks do not meet their limits." * (not all(supported))
-        figure = plot_against_parameter(results, name, rates=rates)
+        figure = plot_against_parameter(results, name, units=units)
         stem = out / FIGURES / manifest.file_name(name)
         figures.append(markup.saved_figure(figure, stem, caption, number=f"Figure {number}."))
     return "".join(figures)
