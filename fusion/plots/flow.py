@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from fusion.errors import InputError
 from fusion.plots.style import GENUINE, GUIDE, IMPOSTOR, literal, new_axes, styled
 from fusion.plots.systems import system_colour
-from fusion.rules import OperatingPoint, threshold_roles
+from fusion.rules import OperatingPoint, Rule, Tries, Vote, threshold_roles
 from fusion.tables.point_cells import seconds_by_stage
 from fusion.tables.table import percent
 
@@ -56,17 +56,19 @@ def plot_flow(point: OperatingPoint, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-1, 1), ylim=(last + 0.45, -0.4), title=literal(point.title))
     ax.set_axis_off()
 
-    colour = system_colour(point)
+    colour, votes = system_colour(point), _votes_needed(point.rule)
     boxes = []
     for stage, matcher in enumerate(matchers[: last + 1]):
         note = "switched off" if matcher in point.switched_off else f"after {waits[stage]:g} s"
+        if votes and matcher not in point.switched_off:
+            note += f"\nyes if {_condition(point, matcher, accepting=True)}"
         boxes.append(_box(ax, (0, stage), f"{matcher}\n{note}", colour))
     for stage, (matcher, box) in enumerate(zip(matchers, boxes, strict=False)):
         own = shares.loc[matcher]
         for outcome, side in (("rejected", -1), ("accepted", 1)):
             if own[outcome].any():
                 _arrow(ax, box, _box(ax, (side * EXIT_AT, stage), outcome[:6].title(), GUIDE))
-                condition = _condition(point, matcher, accepting=side > 0)
+                condition = votes.get(outcome) or _condition(point, matcher, accepting=side > 0)
                 ax.text(side * 0.5, stage - LINE, literal(condition), ha="center", **_TEXT)
                 _shares(ax, own[outcome], side * 0.5, stage + LINE, "center")
         if stage < last:
@@ -78,6 +80,17 @@ def plot_flow(point: OperatingPoint, *, ax: Axes | None = None) -> Axes:
             label = f"{matcher}: {user} {outcome}"
             ax.plot(matchers.index(matcher) + 1, share, visible=False, label=label)
     return ax
+
+
+def _votes_needed(rule: Rule) -> dict[str, str]:
+    """What ends a vote that is neither AND nor OR, where no one score decides."""
+    vote = rule.rule if isinstance(rule, Tries) else rule
+    if not isinstance(vote, Vote) or vote.k in (1, len(vote.matchers)):
+        return {}
+    return {
+        "accepted": f"{vote.k} say yes",
+        "rejected": f"{len(vote.matchers) - vote.k + 1} say no",
+    }
 
 
 def _condition(point: OperatingPoint, matcher: str, *, accepting: bool) -> str:
