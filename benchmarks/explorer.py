@@ -1,9 +1,11 @@
 """How long a threshold move takes to show, in JupyterLab in Chromium.
 
-The baseline is what an ``interact`` function would do for each move: measure the setting, draw the
-DET curve with Matplotlib and encode it as a PNG, before any of that reaches a browser.
+Time on the clock depends on what else the machine is doing, so the CPU time of every process that
+takes part is given too: the kernel, the server and the browser. The baseline is what an
+``interact`` function would do for each move: measure the setting, draw the DET curve with
+Matplotlib and encode it as a PNG, before any of that reaches a browser.
 
-python benchmarks/explorer.py [--scores FILE] [--screenshot docs/images/explorer.png]
+python benchmarks/explorer.py [--screenshot docs/images/explorer.png] [OPTIONS OF fusion lab]
 """
 
 import argparse
@@ -12,14 +14,18 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
+import psutil
 
 import fusion
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.explorer.browser import explorer_page
+from tests.explorer.view import View
 
 MOVES = 100
 # From the slider's event until the frame that holds the new figures has been painted.
@@ -30,7 +36,7 @@ TIME_MOVES = """async (view, moves) => {
   for (let move = 0; move < moves; move++) {
     const redrawn = new Promise((resolve) => {
       const observer = new MutationObserver(() => resolve(observer.disconnect()));
-      observer.observe(tiles, { childList: true });
+      observer.observe(tiles, { childList: true, subtree: true });
     });
     slider.value = Math.round((slider.max * (move + 1)) / (moves + 1));
     const start = performance.now();
@@ -43,58 +49,65 @@ TIME_MOVES = """async (view, moves) => {
 }"""
 
 
-def in_browser(scores: str) -> list[float]:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        explorer_page(Path(folder), "--scores", scores) as (page, _),
-    ):
-        return page.locator(".fx").evaluate(TIME_MOVES, MOVES)
+def cpu_seconds_of_children() -> float:
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True))
 
 
-def with_matplotlib(scores: str) -> list[float]:
-    explorer, times = fusion.explore(scores), []
-    curve, thresholds = explorer.curve, explorer.point.thresholds
+def in_browser(page: Any) -> tuple[list[float], float]:
+    """Each move's milliseconds on the clock, and the mean in CPU time."""
+    view = page.locator(".fx")
+    view.evaluate(TIME_MOVES, 10)
+    before = cpu_seconds_of_children()
+    times = view.evaluate(TIME_MOVES, MOVES)
+    return times, 1000 * (cpu_seconds_of_children() - before) / MOVES
+
+
+def with_matplotlib(notebook: Path) -> float:
+    """The median in milliseconds of CPU time, on the scores of this notebook."""
+    names: dict[str, Any] = {}
+    for cell in nbformat.read(notebook, as_version=4).cells[:2]:
+        exec(cell.source, names)
+    curve, thresholds, times = names["explorer"].curve, names["explorer"].point.thresholds, []
     for _ in range(10):
-        start = time.perf_counter()
-        point = curve.rule.measure(curve.scores, thresholds)
-        ax = fusion.plot_det(curve)
-        ax.plot(point.far, point.frr, "o")
+        start = time.process_time()
+        ax = fusion.plot_det(curve, curve.rule.measure(curve.scores, thresholds))
         ax.figure.savefig(io.BytesIO(), format="png", bbox_inches="tight")
         plt.close(ax.figure)
-        times.append(1000 * (time.perf_counter() - start))
-    return times
+        times.append(1000 * (time.process_time() - start))
+    return float(np.median(times))
 
 
-def take_screenshot(scores: str, path: str) -> None:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        explorer_page(Path(folder), "--scores", scores, device_scale_factor=2) as (page, _),
-    ):
-        view = page.locator(".fx")
-        for button in ("AND", "Pin", "Cascade", "Nearest EER"):
-            view.get_by_role("button", name=button, exact=True).click()
-        view.get_by_text("The single setting").wait_for()
-        view.get_by_role("tab", name="Flow").click()
-        view.screenshot(path=path)
+def take_screenshot(page: Any, path: str) -> None:
+    view = View(page, "")
+    view.enter("Copied fingerprint limit", "10")
+    view.enter("FAR limit", "1")
+    for button in ("Pin", "Swap the order", "Best within limits"):
+        view.press(button)
+    view.find(".fx-compare tbody tr:first-child", has_text="→ fingerprint").wait_for()
+    view.says("lowest FRR")
+    view.press("Flow", role="tab")
+    view.root.screenshot(path=path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scores", default="reference")
     parser.add_argument("--screenshot", metavar="PNG", help="take the manual's picture instead")
-    arguments = parser.parse_args()
-    scores = arguments.scores
-    if scores != "reference":
-        scores = str(Path(scores).resolve())
-    if arguments.screenshot:
-        take_screenshot(scores, arguments.screenshot)
-        return
-    plt.switch_backend("agg")
-    ours, baseline = in_browser(scores), np.median(with_matplotlib(scores))
-    median, high = np.percentile(ours, [50, 95])
-    print(f"explorer, slider to paint: median {median:.0f} ms, 95th percentile {high:.0f} ms")
-    print(f"Matplotlib, PNG only:      median {baseline:.0f} ms")
-    print(f"ratio of medians:          {median / baseline:.2f}")
+    arguments, for_lab = parser.parse_known_args()
+    for_lab = [str(Path(word).resolve()) if Path(word).is_file() else word for word in for_lab]
+    with tempfile.TemporaryDirectory() as name:
+        folder, sharpness = Path(name), 2 if arguments.screenshot else 1
+        with explorer_page(folder, *for_lab, device_scale_factor=sharpness) as (page, _):
+            if arguments.screenshot:
+                take_screenshot(page, arguments.screenshot)
+                return
+            times, cpu = in_browser(page)
+        plt.switch_backend("agg")
+        baseline = with_matplotlib(next(folder.glob("*.ipynb")))
+    median, high = np.percentile(times, [50, 95])
+    print(f"explorer, slider to paint: {cpu:.0f} ms of CPU time")
+    print(f"  on the clock:            median {median:.0f} ms, 95th percentile {high:.0f} ms")
+    print(f"Matplotlib, PNG only:      {baseline:.0f} ms of CPU time")
+    print(f"ratio of CPU times:        {cpu / baseline:.2f}")
 
 
 if __name__ == "__main__":
