@@ -137,7 +137,7 @@ class ScoreChart:
 
         A piece is open if the matchers that are not drawn can still turn it either way.
         """
-        matchers, cuts = self._rule.matchers, {at: [] for at in self._drawn}  # type: ignore[var-annotated]
+        matchers, cuts = self._rule.matchers, {at: list[float]() for at in self._drawn}
         for name, value in point.thresholds.items():
             cuts.get(self._thresholds[name].stage, []).append(value)
         pieces = list(itertools.product(*(_strips(self._scales[at], cuts[at]) for at in cuts)))
@@ -166,8 +166,8 @@ def sample_of_pairings(tables: Sequence[ScoreTable], matchers: Sequence[str]) ->
     for table in tables:
         drawn = []
         for kind, size in sizes.items():
-            rows = _rows(table, kind)
-            rows = np.flatnonzero(rows if rows.any() else table.is_impostor)
+            own = _rows(table, kind)
+            rows = np.flatnonzero(own if own.any() else table.is_impostor)
             drawn.append(random.permutation(np.resize(random.permutation(rows), size)))
         columns |= {m: table[m][np.concatenate(drawn)] for m in matchers if m in table.info}
     return ScoreTable(columns)

@@ -14,7 +14,7 @@ from fusion.rules import Single
 from fusion.scores.names import stem
 
 MAIN_STUDY = ("heartprint", "uareu")
-_DEFAULTS = {"all_pairings": None, "reading": {}}  # type: ignore[var-annotated]
+_DEFAULTS: dict[str, Any] = {"all_pairings": None, "reading": {}}
 
 
 def own_copy(
@@ -40,8 +40,8 @@ def own_copy(
     assert scores is not None
     Single(scores.matchers[0]).sweep(scores)
 
-    values = {"scores": files[0] if len(files) == 1 else files}
-    values |= {"all_pairings": all_pairings, "reading": reading}  # type: ignore[dict-item]
+    given = files[0] if len(files) == 1 else files
+    values = {"scores": given, "all_pairings": all_pairings, "reading": reading}
     lines = {name: f"{name} = {literal(value)}" for name, value in values.items()}
     for number in itertools.count(1):
         path = folder / (f"{name}.ipynb" if number == 1 else f"{name}-{number}.ipynb")

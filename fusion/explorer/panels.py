@@ -121,7 +121,10 @@ def mistakes(shown: Shown) -> dict[str, Any]:
             found = np.flatnonzero(wrong > 1e-12)
             total += found.size
             found = found[np.argsort(-wrong[found], kind="stable")[: MOST_LISTED // len(tables)]]
-            columns = [map(str, found), *(map(str, table.trials[n].take(found)) for n in named)]
+            columns: list[Iterator[str]] = [
+                map(str, found),
+                *(map(str, table.trials[n].take(found)) for n in named),
+            ]
             columns += [_scores(table, matcher, found) for matcher in matchers]
             columns += [map(percent, wrong[found])] * paired
             rows += [[kind, *cells] for cells in zip(*columns, strict=True)]

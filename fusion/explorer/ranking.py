@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from fusion.explorer.search import System, error_aim
+from fusion.explorer.search import System, error_aim, possible_aim
 from fusion.explorer.systems import every_rule
 from fusion.metrics import ErrorUnits
 from fusion.rules import Costs, CountedRule, Limits, OperatingPoint, Vote, attack_names, rates_of
@@ -50,9 +50,8 @@ class Ranking:
 
     @property
     def aim(self) -> str:
-        """What each is tuned for. Unless both errors are limited, the quickest captures nothing."""
-        is_open = None in (self.limits.far, self.limits.frr)
-        return "error" if self.by == "time" and is_open else self.by
+        """What each system is tuned for."""
+        return possible_aim(self.by, self.limits)
 
     def step(self) -> None:
         end = time.monotonic() + STEP_SECONDS
@@ -90,11 +89,7 @@ class Ranking:
             return twin and OperatingPoint(
                 system.rule, system.scores, twin.thresholds, exact=twin.exact
             )
-        if self.aim == "adcf":
-            point = system.least_adcf(self.limits, self._costs)
-        else:
-            point = (system.quickest if self.aim == "time" else system.fewest_errors)(self.limits)
-        self._by_errors[key] = point
+        point = self._by_errors[key] = system.best(self.aim, self.limits, self._costs)
         return point
 
 

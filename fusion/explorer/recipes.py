@@ -13,7 +13,7 @@ from fusion.explorer.literals import arguments, literal, plain_data
 from fusion.explorer.state import Exploration, Shown
 from fusion.explorer.systems import kind_of
 from fusion.rules import exact
-from fusion.scores import AllPairings, shipped_studies, tables_of
+from fusion.scores import AllPairings, Scores, ScoreTable, shipped_studies, tables_of
 from fusion.tables import plain
 
 _NO_VOTES = "# A report shows no setting of a vote. Use the Python lines, or Save setting."
@@ -79,13 +79,23 @@ def _parameters(state: Exploration, files: dict[str, Any]) -> dict[str, Any]:
         "capture_seconds": _seconds(state, [current]),
     }
     # The report keeps only these matchers, and so can pair and copy only their traits.
-    tables = tables_of(state.scores, matchers)
-    if state.paired and len(tables) == 1:
-        parameters["all_pairings"] = state.source.table is None
+    table, *others = tables_of(state.scores, matchers)
+    if state.paired and not others:
+        parameters |= {"all_pairings": False} | _of_one_table(files, table, state.scores)
     unused = {info.trait for info in state.scores.info.values()} - {*parameters["capture_seconds"]}
     spoof = limits.spoof if isinstance(limits.spoof, Mapping) else {}
     highest = vars(limits) | {"spoof": {n: r for n, r in spoof.items() if n not in unused} or None}
     return parameters | {f"max_{name}": at for name, at in highest.items() if at is not None}
+
+
+def _of_one_table(files: dict[str, Any], table: ScoreTable, scores: Scores) -> dict[str, Any]:
+    """Where each trait has a file of its own, the parameters that read just this one."""
+    tables = tables_of(scores)
+    if len(files["scores"]) != len(tables):
+        return {}
+    lists = [name for name in ("names", "distances") if isinstance(files.get(name), list)]
+    own = {name: [matcher for matcher in files[name] if matcher in table.info] for name in lists}
+    return {"scores": [files["scores"][tables.index(table)]], **own}
 
 
 def _command(parameters: Mapping[str, Any]) -> str:
@@ -114,7 +124,7 @@ def _argument(value: Any) -> str | None:
         return ",".join(f"{name}={exact(number)}" for name, number in value.items())
     items = value if isinstance(value, list) else [value]
     fit = all(isinstance(item, str) and _FITS_IN_A_LIST.fullmatch(item) for item in items)
-    return ",".join(items) if fit else None
+    return ",".join(items) if items and fit else None
 
 
 def _python(state: Exploration) -> Iterator[str]:

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 from fusion.errors import InputError
 from fusion.explorer.figure import plot_settings
 from fusion.explorer.state import Exploration
+from fusion.explorer.typed import spoof_limits
 from fusion.plots import save_figure
 from fusion.settings import Setting
 
@@ -17,7 +18,9 @@ from fusion.settings import Setting
 def save_figure_of(state: Exploration, folder: Path) -> str:
     points = [shown.point for shown in (state.current, *state.pins)]
     with plt.ioff():
-        ax = plot_settings(*points, seconds=state.limits.seconds, spoof=state.limits.spoof)
+        ax = plot_settings(
+            *points, seconds=state.limits.seconds, spoof=spoof_limits(state.limits) or None
+        )
     try:
         with _free_stem(folder, "explorer-det") as stem:
             save_figure(ax, stem)

@@ -59,6 +59,16 @@ class System:
         known = attack_names(self.scores)
         return replace(limits, spoof={n: r for n, r in limits.spoof.items() if n in known} or None)
 
+    def best(self, aim: str, limits: Limits, costs: Costs) -> OperatingPoint | None:
+        """The setting within the limits that has the least "error", "time" or "adcf"."""
+        if aim == "adcf":
+            return self.least_adcf(limits, costs)
+        return (
+            self.quickest(limits)
+            if possible_aim(aim, limits) == "time"
+            else self.fewest_errors(limits)
+        )
+
     def fewest_errors(self, limits: Limits) -> OperatingPoint | None:
         """The best setting by :func:`error_aim`, or None if none within the limits is of use."""
         limits = self.applicable(limits)
@@ -202,12 +212,17 @@ def adcf_aim(costs: Costs, scores: Scores) -> Objective:
     return lambda rate: _below_one(adcf(rate))
 
 
+def possible_aim(aim: str, limits: Limits) -> str:
+    """Unless both errors have limits, the quickest setting would be to capture nothing."""
+    return "error" if aim == "time" and None in (limits.far, limits.frr) else aim
+
+
 def aim_in_words(aim: str, limits: Limits) -> str:
     """What a search for the least "error", "time" or "adcf" makes as low as it can."""
-    if aim != "error":
+    if possible_aim(aim, limits) != "error":
         return {"time": "shortest time", "adcf": "least a-DCF"}[aim]
     if limits.far is None and limits.frr is None:
-        return "lowest equal errors"
+        return "most balanced errors"
     return "lowest FAR" if limits.far is None else "lowest FRR"
 
 

@@ -44,7 +44,7 @@ class Source(NamedTuple):
 def read_source(
     scores: ScoreSource | AllPairings, *, paired: bool | None, reading: Mapping[str, Any]
 ) -> Source:
-    parts = list(scores) if isinstance(scores, list | tuple) else [scores]
+    parts: list[Any] = list(scores) if isinstance(scores, list | tuple) else [scores]
     on_disk = all(isinstance(part, str | os.PathLike) for part in parts)
     paths = [os.fspath(part) for part in parts] if on_disk else None
     # The study record keeps these warnings, and the explorer shows them.

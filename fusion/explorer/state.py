@@ -57,10 +57,11 @@ class Exploration:
         self.matcher_warnings = {m: self._warnings_of(m) for m in self.scores.matchers}
         leading = self._best_of_each_trait()
         self.lineup = self._opening_pair(leading)
-        self.current = self._at_best(
-            rule_of("cascade" if self.lineup[1:] else "single", self.lineup)
-        )
-        self.rank(leading[:MOST_MATCHERS] if leading[1:] else self.lineup, "error")
+        # The setting with the fewest errors may well let real attacks through.
+        aim = "adcf" if has_real_attacks(self.scores) else "error"
+        kind = "cascade" if self.lineup[1:] else "single"
+        self.current = self._at_best(rule_of(kind, self.lineup), aim)
+        self.rank(leading[:MOST_MATCHERS] if leading[1:] else self.lineup, aim)
 
     def choose(self, kind: str, lineup: Sequence[str]) -> None:
         """Take up another system, at its best setting.
@@ -70,7 +71,7 @@ class Exploration:
         old, rule = self.current, rule_of(kind, lineup)
         alike = [(r.name, getattr(r, "k", 0), set(r.threshold_names)) for r in (rule, old.rule)]
         keeps = alike[0] == alike[1] and rule.name != "cascade"
-        self.current = self._at(rule, old.point.thresholds) if keeps else self._at_best(rule)
+        self.current = self._as_set(rule, old) if keeps else self._at_best(rule, old.aim)
         self.lineup = tuple(lineup)
 
     def move(self, name: str, value: float) -> None:
@@ -101,8 +102,6 @@ class Exploration:
 
     def set_limits(self, limits: Limits) -> None:
         self.limits = limits
-        if self.current.aim == "time" and None in (limits.far, limits.frr):
-            self.current = self.current._replace(aim="error")
         self.rank(self.ranking.matchers, self.ranking.by)
 
     def jump_within_limits(self) -> None:
@@ -136,7 +135,7 @@ class Exploration:
         """Take up a system of the ranking, at the setting that it was ranked by."""
         entry = self.ranking.entries[number]
         if entry.point is None:
-            self._take_up(self._at_best(entry.rule))
+            self._take_up(self._at_best(entry.rule, "error"))
             raise InputError(OUT_OF_REACH)
         self._take_up(Shown(self.system(entry.rule), entry.point, self.ranking.aim))
 
@@ -160,8 +159,7 @@ class Exploration:
     def _recount(self) -> None:
         self._take_scores()
         self.current, *self.pins = (
-            self._at(old.rule, old.point.thresholds)._replace(aim=old.aim)
-            for old in (self.current, *self.pins)
+            self._as_set(old.rule, old) for old in (self.current, *self.pins)
         )
         self.set_limits(self.limits)
 
@@ -176,13 +174,13 @@ class Exploration:
             raise InputError(OUT_OF_REACH)
         self.current = Shown(system, point)
 
-    def _at(self, rule: CountedRule, thresholds: Mapping[str, float]) -> Shown:
+    def _as_set(self, rule: CountedRule, old: Shown) -> Shown:
         system = self.system(rule)
-        return Shown(system, rule.measure(system.scores, thresholds))
+        return Shown(system, rule.measure(system.scores, old.point.thresholds), old.aim)
 
-    def _at_best(self, rule: CountedRule) -> Shown:
+    def _at_best(self, rule: CountedRule, aim: str) -> Shown:
         system = self.system(rule)
-        return Shown(system, system.fewest_errors(self.limits) or system.curve.best)
+        return Shown(system, system.best(aim, self.limits, self.costs) or system.curve.best, aim)
 
     def _warnings_of(self, matcher: str) -> list[str]:
         with warnings.catch_warnings(record=True, action="always") as caught:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from scipy.special import betaincinv
 
 from fusion.evaluation import Recommendation, Validation, percentile_interval, recommend
-from fusion.explorer.search import adcf_aim, error_aim, figure_of, time_aim, within
+from fusion.explorer.search import adcf_aim, error_aim, figure_of, possible_aim, time_aim, within
 from fusion.explorer.state import Shown
 from fusion.metrics import TAIL, Interval
 from fusion.rules import (
@@ -56,7 +56,9 @@ def assess(shown: Shown, limits: Limits, costs: Costs) -> Uncertainty:
     fixed = {group: fixed_rate(point, group, validation) for group in groups}
     held_out = {}
     aims = {"error": error_aim(limits), "time": time_aim}
-    objective = within(aims.get(aim) or adcf_aim(costs, scores), limits, scores)
+    objective = within(
+        aims.get(possible_aim(aim, limits)) or adcf_aim(costs, scores), limits, scores
+    )
     if tested := validation.held_out(rule, objective):
         held_out = {
             group: Rate(tested.rate(group), tested.interval(lambda rate, g=group: rate(g)))  # type: ignore[misc]

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -25,7 +26,7 @@ if data := os.environ.get("FUSION_DATA"):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     reference = fusion.read_scores("reference").with_matchers("fingerprint", "ecg_svm")
-    trials = reference.trials.assign(**{MARKUP: reference["fingerprint"][::-1]})
+    trials = reference.trials.assign(**{MARKUP: np.roll(reference["fingerprint"], 1)})
     study = reference.study | {"title": MARKUP}
     scores = fusion.ScoreTable(trials, info=reference.info, study=study)
     fusion.write_scores(scores, folder / "scores.parquet")
@@ -208,10 +209,13 @@ def test_four_matchers_are_ranked_while_the_page_keeps_answering(data, page):
 
 def test_real_attacks_are_ranked_and_limited(data, page):
     scores, view = fusion.read_scores(data / "scores/sasv/dev.csv"), View(page, "dev.csv")
+    view.shows(view.measured(fusion.Cascade("asv", "cm"), scores))
+    expect(view.find('[data-key="attacks"] output')).to_have_text("0.13%")
     view.press("Ranking")
-    view.press("a-DCF")
     rows = view.ranking("least a-DCF", 8)
     assert (next(iter(rows.values()))[-1], rows["asv"][-1]) == ("0.0209", "0.3336")
+    view.press("Time")
+    assert next(iter(view.ranking("Limit both", 8).values()))[2] == "1.00 s"
     view.press("asv AND cm")
     view.enter("FAR limit", "1")
     view.enter("Worst attack limit", "0.1")

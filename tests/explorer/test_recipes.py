@@ -2,6 +2,7 @@ import shlex
 
 import matplotlib.pyplot as plt
 import pytest
+import yaml
 from click.testing import CliRunner
 
 import fusion
@@ -83,6 +84,24 @@ def test_the_python_lines_redraw_the_saved_figure_exactly(scores, ask, tmp_path,
     for suffix in ("pdf", "png", "csv"):
         saved, again = (tmp_path / f"{stem}.{suffix}" for stem in ("explorer-det-1", "again"))
         assert saved.read_bytes() == again.read_bytes()
+
+
+@pytest.mark.parametrize(("kind", "files"), [("or", ["f.csv", "e.csv"]), ("single", ["e.csv"])])
+def test_the_parameters_read_separate_tables_as_the_explorer_did(
+    scores, ask, tmp_path, monkeypatch, kind, files
+):
+    monkeypatch.chdir(tmp_path)
+    for table, name in zip(apart(scores), ["f.csv", "e.csv"], strict=True):
+        fusion.write_scores(table, name)
+    explorer = fusion.explore(["f.csv", "e.csv"], all_pairings=True, failure_code=9)
+    ask(explorer, "choose", kind=kind, lineup=["ecg_b", "finger"])
+    ask(explorer, "limit", key="spoof_finger", text="90")
+    given = catalogue.built_in("report").checked(
+        yaml.safe_load(explorer._setting["recipes"]["yaml"])
+    )
+    assert [str(path) for path in given.scores] == files
+    assert (given.all_pairings, given.failure_code) == (kind == "or", "9")
+    assert given.max_spoof == ({"finger": 0.9} if kind == "or" else {})
 
 
 def test_the_command_and_the_parameters_give_the_screen(explorer, tmp_path, monkeypatch):

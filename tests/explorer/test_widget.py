@@ -253,6 +253,8 @@ def test_mistakes_over_all_pairings_are_each_trials_share(ask):
         ["false reject", "1", "2", "", "25.0%"],
         ["false reject", "3", "", "1", "50.0%"],
     ]
+    ask(explorer, "limit", key="spoof_face", text="50")
+    assert not ask(explorer, "assess")["failed"]
 
 
 def test_among_many_traits_only_those_of_the_system_are_copied(scores, ask, ranked):
@@ -270,7 +272,9 @@ def test_real_attacks_take_the_place_of_simulated_ones():
         {"genuine": [True, False, False, False], "attack": ["", "", "mask", "mask"]}
         | {"x": [5, 1, 6, 2]}
     )
-    assert tiles(fusion.explore(table))["spoof_mask"] == ("50.0%", "")
+    explorer = fusion.explore(table)
+    assert tiles(explorer)["spoof_mask"] == ("50.0%", "")
+    assert explorer._ranking["by"] == "adcf"
 
 
 def test_what_cannot_be_explored_is_refused_at_once(scores):
