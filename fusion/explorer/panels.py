@@ -89,7 +89,7 @@ def _reach(system: System, limits: Limits) -> str | None:
 
 
 def comparison_headings(limits: Limits) -> list[str]:
-    headings = ["system", "thresholds", "FAR", "FRR", "time", "worst spoof"]
+    headings = ["system", "FAR", "FRR", "time", "worst spoof"]
     headings.append("EER in limits" if is_limited(limits) else "hull EER")
     if limits.far is not None or limits.frr is not None:
         headings.append("best FAR" if limits.far is None else "best FRR")

@@ -71,7 +71,8 @@ class Panels {
 
   compare() {
     const { det } = this.system;
-    const named = (key, label) => html("span", { class: "fx-named", title: label }, key, label);
+    const named = (key, label, { thresholds }) =>
+      html("span", { class: "fx-named", title: `At ${thresholds}` }, key, label);
     const button = (action, index, name, hint, content) => {
       const onclick = () => this.requests.send(action, { index });
       return html(
@@ -80,14 +81,14 @@ class Panels {
         content,
       );
     };
-    const cells = ({ thresholds, figures, eer, reach }) => [
-      html("span", { class: "fx-listed", title: thresholds }, thresholds),
+    const cells = ({ figures, eer, reach }) => [
       ...figures.map(({ text, broken }) => html("span", { class: broken ? "fx-wrong" : "" }, text)),
       eer,
       ...(reach ? [reach] : []),
     ];
     const pins = this.system.pins.map((pin, index) => {
-      const name = named(lineKey("fx-pinned", det.pins[index].colour), `${index + 1} ${pin.label}`);
+      const key = lineKey("fx-pinned", det.pins[index].colour);
+      const name = named(key, `${index + 1} ${pin.label}`, pin);
       return [
         button("recall", index, "Go to pin", "Go back to this setting.", name),
         ...cells(pin),
@@ -95,7 +96,7 @@ class Panels {
       ];
     });
     const current = this.setting.comparison;
-    const name = named(lineKey("fx-current", det.curve.colour), current.label);
+    const name = named(lineKey("fx-current", det.curve.colour), current.label, current);
     const rows = [[name, ...cells(current), ""], ...pins];
     const compared = table("fx-compare", [...this.system.headings, ""], rows);
     compared.dataset.hint =
