@@ -27,7 +27,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.explorer.browser import explorer_page
 from tests.explorer.view import View
 
-MOVES = 100
+MOVES, WARM_UP = 100, 30
 # From the slider's event until the frame that holds the new figures has been painted.
 TIME_MOVES = """async (view, moves) => {
   const slider = [...view.querySelectorAll("input[type=range]")].at(-1);
@@ -50,13 +50,15 @@ TIME_MOVES = """async (view, moves) => {
 
 
 def cpu_seconds_of_children() -> float:
-    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True))
+    """Without Playwright's driver, which only a test has."""
+    children = psutil.Process().children(recursive=True)
+    return sum(sum(each.cpu_times()[:2]) for each in children if "run-driver" not in each.cmdline())
 
 
 def in_browser(page: Any) -> tuple[list[float], float]:
     """Each move's milliseconds on the clock, and the mean in CPU time."""
     view = page.locator(".fx")
-    view.evaluate(TIME_MOVES, 10)
+    view.evaluate(TIME_MOVES, WARM_UP)
     before = cpu_seconds_of_children()
     times = view.evaluate(TIME_MOVES, MOVES)
     return times, 1000 * (cpu_seconds_of_children() - before) / MOVES
