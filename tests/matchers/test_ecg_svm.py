@@ -39,7 +39,9 @@ def test_the_score_is_scikit_learns_decision_value(people, monkeypatch):
     monkeypatch.setattr(sklearn.svm, "OneClassSVM", svm.set_params)
     template = EcgSvm().enrol(people[0][0])
     probes = [person[1] for person in people]
-    points = template.scaling(np.array([probe.median[template.polarity] for probe in probes]))
+    points = template.scaling(
+        np.array([probe.median[template.scaling.polarity] for probe in probes])
+    )
     assert (svm.kernel, svm.n_features_in_) == ("rbf", 8)
     expected = svm.decision_function(points) / svm.dual_coef_.sum()
     assert EcgSvm().score(template, probes) == pytest.approx(expected)
