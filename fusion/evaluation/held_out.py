@@ -118,8 +118,9 @@ def optimism(tested: CrossValidation, measure: Objective) -> Floats:
 
 def optimism_of_picking(rivals: Sequence[CrossValidation], measure: Objective) -> float:
     """How far a rule's optimism exceeds its usual one in the splits where it is picked as best."""
-    gaps = np.array([optimism(each, measure) for each in rivals])
-    picked = np.argmin([each.tuned.costs for each in rivals], axis=0)
+    shared = min(each.tuned.costs.size for each in rivals)
+    gaps = np.array([optimism(each, measure)[:shared] for each in rivals])
+    picked = np.argmin([each.tuned.costs[:shared] for each in rivals], axis=0)
     return float((gaps[picked, np.arange(picked.size)] - gaps.mean(axis=1)[picked]).mean())
 
 

@@ -35,8 +35,10 @@ def repairings(scores: Scores, *, count: int, seed: int) -> Iterator[ScoreTable]
     for _ in range(count):
         moved: dict[str, np.ndarray] = {}
         for trait in traits[1:]:
-            donor = np.empty(people, dtype=np.int64)
-            donor[np.argsort(size[0], kind="stable")] = np.lexsort((random.random(people), size[0]))
-            rows = order[first[donor[reference] * people + donor[probe]] + nth]
+            new_owner = np.empty(people, dtype=np.int64)
+            new_owner[np.argsort(size[0], kind="stable")] = np.lexsort(
+                (random.random(people), size[0])
+            )
+            rows = order[first[new_owner[reference] * people + new_owner[probe]] + nth]
             moved |= {m: scores[m][rows] for m, info in scores.info.items() if info.trait == trait}
         yield ScoreTable(scores.trials.assign(**moved), info=scores.info, study=scores.study)

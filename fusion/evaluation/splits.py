@@ -81,7 +81,9 @@ class Folds(Splits):
     Each independent table has folds of its own.
     """
 
-    def __init__(self, scores: Scores, roles: Roles, *, folds: int, seed: int) -> None:
+    def __init__(
+        self, scores: Scores, roles: Roles, *, folds: int, seed: int, most_splits: int = SPLITS
+    ) -> None:
         self.training, self._roles = scores, roles
         tables = tables_of(scores)
         people = {table: count_people(table) for table in tables}
@@ -90,7 +92,7 @@ class Folds(Splits):
             raise InputError(TOO_FEW)
         pairs = np.array(list(itertools.combinations(range(self._folds), 2)))
         wanted = min(
-            SPLITS,
+            most_splits,
             SPLITS_TIMES_PEOPLE / min(people.values()),
             SPLITS_TIMES_TRIALS / max(map(len, tables)),
         )

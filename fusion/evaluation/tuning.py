@@ -31,7 +31,8 @@ from fusion.scores import Scores, ScoreTable, tables_of
 TIME = Group("time")
 """Stands for a genuine user's mean seconds to a decision, beside the groups' error rates."""
 MOST_STEPS = 256
-TABLE_BUDGET = 600_000  # cells, over all training sets
+ENOUGH_STEPS = 12
+TABLE_BUDGET, LARGEST_TABLE = 600_000, 25_000_000  # cells, over all training sets
 BOX_BUDGET = 3_000  # boxes, over all training sets
 TIE = 1e-13
 
@@ -168,8 +169,11 @@ class _CountedSearch(Search):
         candidates = {}
         for table in tables_of(scores, rule.matchers):
             columns = rule.columns_in(table)
-            steps = int((TABLE_BUDGET / tuner.splits.count) ** (1 / len(columns)))
-            steps = max(3, min(steps, tuner.steps or MOST_STEPS))
+            usual, most = (
+                int((cells / tuner.splits.count) ** (1 / len(columns)))
+                for cells in (TABLE_BUDGET, LARGEST_TABLE)
+            )
+            steps = max(3, min(max(usual, ENOUGH_STEPS), most, tuner.steps or MOST_STEPS))
             for at, column in columns.items():
                 name = rule.column_names[at]
                 fixed = rule.fixed_thresholds().get(name)
@@ -261,7 +265,8 @@ class _CountedSearch(Search):
         for axis in range(len(shape)):
             falling = np.flip(counts, axis)
             np.add.accumulate(falling, axis=axis, out=falling)
-        return counts / np.maximum(sizes, 1)
+        counts /= np.maximum(sizes, 1)
+        return counts
 
 
 class _Shares:

@@ -1,7 +1,7 @@
 """The folds and resamples that all the systems of one evaluation share."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from fusion.errors import InputError
 from fusion.evaluation.bootstrap import Bootstrap
@@ -16,10 +16,11 @@ from fusion.evaluation.margins import EffectiveSizes
 from fusion.evaluation.roles import Roles
 from fusion.evaluation.splits import Folds, WholeTable
 from fusion.evaluation.tuning import Margins, Tuner
-from fusion.rules import Objective, Rule
-from fusion.scores import Scores
+from fusion.rules import CountedRule, Objective, Rule
+from fusion.scores import Scores, tables_of
 
 DEFAULT_FOLDS = 5
+MANY_COLUMNS = 5
 
 
 class Validation:
@@ -48,12 +49,12 @@ class Validation:
         self.bootstrap = Bootstrap(scores, self._roles, resamples=resamples, seed=seed)
         self.whole = Tuner(WholeTable(scores if development is None else development), steps=steps)
         self.problem: str | None = None
+        self._split = partial(Folds, scores, self._roles, folds=folds or DEFAULT_FOLDS, seed=seed)
         self._folds: Tuner | None = None
         # Intervals need the folds to measure optimism, even where no held-out figure is wanted.
         if scores.has_subjects and (resamples or (folds and development is None)):
             try:
-                splits = Folds(scores, self._roles, folds=folds or DEFAULT_FOLDS, seed=seed)
-                self._folds = Tuner(splits, steps=steps)
+                self._folds = Tuner(self._split(), steps=steps)
             except InputError as error:
                 self.problem = str(error) if folds and development is None else None
         self._known: dict[tuple[Tuner, Rule, Objective], CrossValidation] = {}
@@ -62,26 +63,25 @@ class Validation:
     def effective_sizes(self) -> EffectiveSizes:
         return EffectiveSizes(self.whole.splits.training, self._roles)
 
+    @cached_property
+    def _single_split(self) -> Tuner:
+        """Many columns of one table need so large a table of counts that there is room for few."""
+        return Tuner(self._split(most_splits=1), steps=self.whole.steps)
+
     def optimism(self, rule: Rule, objective: Objective | None = None) -> float:
         """How far tuning on all the trials flatters the hull EER, or else this objective."""
-        tested = self._run(self._folds, rule, objective or balanced_error, None)
-        return (
-            self._at_full_size(optimism(tested, objective or half_total_error).mean())
-            if tested
-            else 0.0
-        )
+        if not (tested := self._run(self._folds, rule, objective or balanced_error, None)):
+            return 0.0
+        return self._at_full_size(optimism(tested, objective or half_total_error).mean())
 
     def optimism_of_picking(
         self, rules: Sequence[Rule], objective: Objective | None = None
     ) -> float:
         """How much further it is flattered by picking the best of these rules."""
         runs = (self._run(self._folds, rule, objective or balanced_error, None) for rule in rules)
-        tested = list(filter(None, runs))
-        return (
-            self._at_full_size(optimism_of_picking(tested, objective or half_total_error))
-            if tested
-            else 0.0
-        )
+        if not (tested := list(filter(None, runs))):
+            return 0.0
+        return self._at_full_size(optimism_of_picking(tested, objective or half_total_error))
 
     def _at_full_size(self, gap: float) -> float:
         """The optimism of a tuned threshold falls as the sample size to the power 2/3."""
@@ -100,6 +100,10 @@ class Validation:
     ) -> CrossValidation | None:
         if tuner is None:
             return None
+        if tuner is self._folds and isinstance(rule, CountedRule):
+            tables = tables_of(rule.counted_on(self.scores), rule.matchers)
+            if max(len(rule.columns_in(table)) for table in tables) >= MANY_COLUMNS:
+                tuner = self._single_split
         if (tuner, rule, objective) not in self._known:
             tuned = tuner.search(rule).choose(objective, margins)
             self._known[tuner, rule, objective] = CrossValidation(
