@@ -140,7 +140,7 @@ def test_every_control_on_a_table_as_it_is(page, folder):
     expect(view.find(".fx-counts .fx-passed")).to_have_text(passed_on)
 
     # A slider by the mouse, all the way, and then its line on the chart, part of the way back.
-    track = view.field("ecg_svm").bounding_box()
+    track = view.root.get_by_role("slider", name="ecg_svm").bounding_box()
     page.mouse.move(track["x"] + track["width"] / 2, track["y"] + 8)
     page.mouse.down()
     page.mouse.move(track["x"] - 20, track["y"] + 8, steps=10)
