@@ -12,12 +12,13 @@ from fusion.explorer.figure import plot_settings
 from fusion.explorer.state import Exploration
 from fusion.explorer.typed import spoof_limits
 from fusion.plots import save_figure
+from fusion.plots.style import figure_style
 from fusion.settings import Setting
 
 
 def save_figure_of(state: Exploration, folder: Path) -> str:
     points = [shown.point for shown in (state.current, *state.pins)]
-    with plt.ioff():
+    with figure_style({"interactive": False}):
         ax = plot_settings(
             *points, seconds=state.limits.seconds, spoof=spoof_limits(state.limits) or None
         )

@@ -30,7 +30,7 @@ class Source(NamedTuple):
     paths, reading
         The arguments of ``read_scores``. ``paths`` is None for scores that were given in memory.
     given
-        Those scores.
+        The scores as they were given.
     """
 
     table: ScoreTable | None

@@ -39,6 +39,12 @@ class Frame {
     return svg("circle", { class: kind, cx: this.x(x), cy: this.y(y), r });
   }
 
+  // One path draws faster than many circles.
+  rings(places, r, kind) {
+    const ring = ([x, y]) => `M${this.x(x) - r} ${this.y(y)}a${r} ${r} 0 1 0 0 -0.01`;
+    return svg("path", { class: kind, d: places.map(ring).join("") });
+  }
+
   // Along the bottom, leave out each label that would touch the one before it.
   withRoom(ticks) {
     let taken = -Infinity;
@@ -276,9 +282,10 @@ class ScoreChart {
       const kind = rejects ? "fx-rejecting" : "fx-accepting";
       return [frame.path(ends, `fx-cut ${kind}`), frame.circle(ends[1], 4, `fx-grip ${kind}`)];
     });
-    const rings = Object.entries(scatter.ringed).flatMap(([kind, cells]) =>
-      cells.map((cell) => frame.circle(this.placesOfCell(cell), 3.5, `fx-ring fx-${kind}`)),
-    );
+    const rings = Object.entries(scatter.ringed).map(([kind, cells]) => {
+      const places = cells.map((cell) => this.placesOfCell(cell));
+      return frame.rings(places, 3.5, `fx-ring fx-${kind}`);
+    });
     this.overlay.replaceChildren(
       ...scatter.regions.map(({ x, y, kind }) => frame.rectangle(x, y, `fx-region fx-${kind}`)),
       ...rings,
