@@ -127,6 +127,9 @@ def _gain(verdict: Verdict) -> str:
         text += "the single matcher that comes nearest to those limits"
     else:
         text += "the best single matcher" + " under the same limits" * verdict.has_limits
+    if not verdict.has_limits and chosen.held_out and baseline.held_out:
+        ours, theirs = (_figure(each, "hter") for each in (chosen, baseline))
+        text += f" (on held-out people, mean errors of {ours} and {theirs})"
     if gain.value <= 0:
         return f"{text}, so it makes no fewer errors"
     if gain.interval is None:
