@@ -290,13 +290,13 @@ def fastest_table(result: Evaluation, **limits: Any) -> Table:
     return Table(fastest.table.rows, caption=fastest.sentence)
 
 
-def headline_table(verdict: Verdict) -> Table:
+def headline_table(verdict: Verdict, systems: Table) -> Table:
     """For a grid's page: the systems compared, each matcher alone and the best fusion."""
     result, choices = verdict.evaluation, {each.system: each for each in verdict.compared}
     for system in result.systems:
         if system not in choices and (system is result.best_fusion or not system.is_fusion):
             choices[system] = verdict.choose([system])
-    figures = dict(zip(result.systems, result.table("systems").rows, strict=True))
+    figures = dict(zip(result.systems, systems.rows, strict=True))
     rows = verdict_table(verdict, list(choices.values())).rows
     return Table(
         [*row, *(cell._replace(title=None) for cell in figures[system])]

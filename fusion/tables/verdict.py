@@ -98,7 +98,8 @@ def _rule(point: OperatingPoint) -> str:
     when, name = ("is unsure", "a cascade") if kind == "cascade" else ("does not match", "OR")
     if len(later) == 1:
         return f"check {first} first, and {later[0]} only when that {when} ({name})"
-    return f"check {first} first, then {listed(later)}, each only when the last {when} ({name})"
+    condition = f"each only when the one before {when}"
+    return f"check {first} first, then {listed(later)}, {condition} ({name})"
 
 
 def _figure(choice: Choice, measure: str) -> str:
