@@ -67,6 +67,13 @@ class Verdict:
         which has no limit, or else in the HTER. None if the two are the same system.
     compared : list of Choice
         At most six systems: the chosen one, other rules and orders, and matchers alone.
+
+    Examples
+    --------
+    >>> import fusion
+    >>> chosen = verdict_of(fusion.evaluate("uareu"), far=0.01).chosen
+    >>> chosen.supported, chosen.point.far < 0.01
+    (True, True)
     """
 
     evaluation: Evaluation
