@@ -1,18 +1,19 @@
 """From a rule to its results."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from fusion.errors import InputError
 from fusion.evaluation.intervals import Resampled
+from fusion.evaluation.pairings import Repairings
 from fusion.evaluation.system import System
 from fusion.evaluation.validation import Validation
 from fusion.metrics.errors import Floats
 from fusion.rules import And, Cascade, Costs, Or, Rule, Single, Vote
-from fusion.scores import Scores, ScoreTable
+from fusion.scores import Scores
 
 
 @dataclass
@@ -23,9 +24,10 @@ class Assessor:
     development: Scores | None
     steps: int | None
     costs: Costs
-    repaired: Callable[[], list[ScoreTable]]
+    repaired: Repairings
     notes: list[str]
     _by_errors: dict[Hashable, System] = field(default_factory=dict)
+    _repaired: dict[Rule, Floats] = field(default_factory=dict)
 
     def assess(self, rule: Rule) -> System:
         validation = self.validation
@@ -48,7 +50,7 @@ class Assessor:
             resampled,
             validation.bootstrap.units(curve.rule, validation.scores),
             self.costs,
-            cache(partial(self._repaired_eers, fitted)),
+            partial(self._repaired_eers, fitted),
         )
         return system
 
@@ -62,10 +64,12 @@ class Assessor:
         return [system.resampled for system in systems if system.resampled]
 
     def _repaired_eers(self, rule: Rule) -> Floats | None:
-        tables = self.repaired()
+        tables = self.repaired.tables
         if not tables or len({tables[0].info[matcher].trait for matcher in rule.matchers}) == 1:
             return None
-        return np.array([rule.sweep(table, steps=self.steps).eer for table in tables])
+        if rule not in self._repaired:
+            self._repaired[rule] = np.array([rule.sweep(t, steps=self.steps).eer for t in tables])
+        return self._repaired[rule]
 
 
 def errors_key(rule: Rule) -> Hashable:

@@ -4,7 +4,7 @@ They are Clopper-Pearson limits on the effective number of trials (Korn and Grau
 many independent trials as would give the variance that is seen between people.
 """
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -88,7 +88,7 @@ class SafetyMargins:
         size = reduce(np.minimum, map(size_of, matchers))[:-1]
         errors = size * RATES[:-1]
         limits = np.maximum.accumulate(betaincinv(errors + 1, size - errors, 1 - self._risk))
-        return lambda rates: np.interp(rates, RATES, np.r_[limits, 1])
+        return partial(np.interp, xp=RATES, fp=np.r_[limits, 1])
 
     def _on_time(self) -> Margin:
         """A time lies between that of the first capture and that of all, much like a rate."""
@@ -96,11 +96,10 @@ class SafetyMargins:
         first = info[rule.matchers[0]].seconds
         longest = sum({info[m].trait: info[m].seconds for m in rule.matchers}.values())
         longest *= rule.n if isinstance(rule, Tries) else 1
-        on_share = self(GENUINE, rule.matchers)
+        return partial(_safe_seconds, first, longest, self(GENUINE, rule.matchers))
 
-        def margin(seconds: Floats) -> Floats:
-            shortest = np.where(seconds < first - 1e-9, 0, first)
-            span = longest - shortest
-            return shortest + span * on_share((seconds - shortest) / np.where(span > 0, span, 1))
 
-        return margin
+def _safe_seconds(first: float, longest: float, on_share: Margin, seconds: Floats) -> Floats:
+    shortest = np.where(seconds < first - 1e-9, 0, first)
+    span = longest - shortest
+    return shortest + span * on_share((seconds - shortest) / np.where(span > 0, span, 1))

@@ -1,6 +1,8 @@
 """Other pairings of the virtual subjects, from the scores already computed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,3 +44,23 @@ def repairings(scores: Scores, *, count: int, seed: int) -> Iterator[ScoreTable]
             rows = order[first[new_owner[reference] * people + new_owner[probe]] + nth]
             moved |= {m: scores[m][rows] for m, info in scores.info.items() if info.trait == trait}
         yield ScoreTable(scores.trials.assign(**moved), info=scores.info, study=scores.study)
+
+
+@dataclass
+class Repairings:
+    """Re-pairings that are made when first needed. If none can be, ``problem`` then says why."""
+
+    scores: Scores
+    count: int
+    seed: int
+    problem: str | None = None
+
+    @cached_property
+    def tables(self) -> list[ScoreTable]:
+        if not self.count:
+            return []
+        try:
+            return list(repairings(self.scores, count=self.count, seed=self.seed))
+        except InputError as error:
+            self.problem = str(error)
+            return []

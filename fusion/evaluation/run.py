@@ -2,15 +2,14 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from fusion.errors import InputError
 from fusion.evaluation.assessing import Assessor
-from fusion.evaluation.pairings import repairings
+from fusion.evaluation.pairings import Repairings
 from fusion.evaluation.result import Evaluation
 from fusion.evaluation.system import System
 from fusion.evaluation.systems import default_rules, rules_of_kind
@@ -223,18 +222,11 @@ def _checked_development(development: Scores, scores: Scores, notes: list[str]) 
 
 def _repaired(
     given: Scores, counted: Scores, pairings: int | None, seed: int, notes: list[str]
-) -> Callable[[], list[ScoreTable]]:
+) -> Repairings:
     """Single re-pairings. Beside all pairings, they are only made if someone asks."""
-
-    @cache
-    def tables() -> list[ScoreTable]:
-        count = pairings if counted is given else OTHER_PAIRINGS
-        try:
-            return list(repairings(given, count=count, seed=seed)) if count else []
-        except InputError as error:
-            notes.extend([str(error)] if counted is given else [])
-            return []
-
-    if counted is given:
-        tables()
-    return tables
+    if counted is not given:
+        return Repairings(given, OTHER_PAIRINGS, seed)
+    repaired = Repairings(given, pairings or 0, seed)
+    if not repaired.tables and repaired.problem:
+        notes.append(repaired.problem)
+    return repaired

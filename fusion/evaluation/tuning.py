@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,9 +134,13 @@ class Search(ABC):
         return Tuned(
             settings,
             cost(best, best)[:, 0],
-            lambda group: self._rate(group, best)[:, 0],
-            lambda group, margins: self._safe_rate(group, best, margins)[:, 0],
+            partial(self._chosen_rate, best),
+            partial(self._chosen_rate, best),
         )
+
+    def _chosen_rate(self, best: Settings, group: Group, margins: Margins | None = None) -> Floats:
+        rate = self._safe_rate(group, best, margins) if margins else self._rate(group, best)
+        return rate[:, 0]
 
     def _centre(self, best: Settings, at: int, cost: Cost) -> Floats:
         """Move one threshold in place. The edge of a plateau has no room for the next person."""

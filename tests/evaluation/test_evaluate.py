@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -140,6 +141,19 @@ def test_the_reference_study_beats_the_published_figure_over_pairings():
     result = fusion.evaluate(scores, rules=[Or(*PAIR), Cascade(*PAIR)], folds=0, resamples=0)
     assert len(result.best_fusion.pairings) == 20
     assert np.median(result.best_fusion.pairings) <= 0.0046
+
+
+@pytest.mark.parametrize("pairings", [None, 2])
+def test_an_evaluation_can_be_pickled(pairings):
+    scores = crossed(8, 2, study={"virtual_subjects": True})
+    rules = ["single", Cascade(*PAIR), "sum"]
+    result = fusion.evaluate(scores, rules=rules, folds=4, resamples=100, pairings=pairings)
+    advice, paragraphs = result.recommend(far=0.2, seconds=4), summary(result)
+    loaded, loaded_advice = pickle.loads(pickle.dumps((result, advice)))
+    assert summary(loaded) == paragraphs
+    assert loaded.table().to_csv() == result.table().to_csv()
+    assert loaded.recommend(far=0.2, seconds=4).upper == loaded_advice.upper == advice.upper
+    assert np.array_equal(loaded.best_fusion.pairings, result.best_fusion.pairings)
 
 
 def test_without_subjects_the_missing_analyses_are_named():
