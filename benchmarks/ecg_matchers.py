@@ -17,7 +17,7 @@ from fusion.datasets import find_recordings
 from fusion.errors import InputError
 from fusion.evaluation import System
 from fusion.files import data_folder, replacing
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics.limits import unseen_limit
 from fusion.papers.ecg_matchers.experiments import captures_to_time, time_matcher
 from fusion.papers.ecg_matchers.figures import trend
 from fusion.papers.ecg_matchers.tables import accuracy_cells, each_alone, matcher_cell

@@ -11,7 +11,7 @@ from fusion.evaluation.intervals import Resampled
 from fusion.evaluation.pairings import Repairings
 from fusion.evaluation.system import System
 from fusion.evaluation.validation import Validation
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules import And, Cascade, Costs, Or, Rule, Single, Vote
 from fusion.scores import Scores
 

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from fusion.evaluation.roles import Role, Roles
 from fusion.evaluation.splits import TestSet
-from fusion.metrics.bootstrap import TAIL, ErrorUnits, student_quantile
-from fusion.metrics.errors import Floats
+from fusion.metrics import TAIL, ErrorUnits, Floats, student_quantile
 from fusion.rules import (
     GENUINE,
     IMPOSTOR,

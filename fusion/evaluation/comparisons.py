@@ -6,8 +6,7 @@ from typing import NamedTuple
 from fusion.evaluation.intervals import Uncertain
 from fusion.evaluation.system import System
 from fusion.evaluation.validation import Validation
-from fusion.metrics.bootstrap import Interval
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, Interval
 from fusion.rules import And, Cascade, Group, Objective, Or, Single
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from fusion.evaluation.bootstrap import Bootstrap, Draws
 from fusion.evaluation.splits import Splits
 from fusion.evaluation.tuning import Tuned
-from fusion.metrics.bootstrap import TAIL, Interval
-from fusion.metrics.errors import Floats
+from fusion.metrics import TAIL, Floats, Interval
 from fusion.rules import GENUINE, IMPOSTOR, ErrorRates, Group, Objective, Rule, trials_of
 from fusion.scores import Scores
 

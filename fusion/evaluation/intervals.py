@@ -8,9 +8,7 @@ import numpy as np
 
 from fusion.evaluation.bootstrap import Bootstrap
 from fusion.evaluation.held_out import limits
-from fusion.metrics.bootstrap import TAIL, Band, Interval
-from fusion.metrics.errors import Floats
-from fusion.metrics.hull import crossing, hull_eers, hull_of_rates
+from fusion.metrics import TAIL, Band, Floats, Interval, crossing, hull_eers, hull_of_rates
 from fusion.rules import GENUINE, IMPOSTOR, SweptCurve
 from fusion.scores import ScoreTable, tables_of
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from fusion.evaluation.roles import Roles
 from fusion.evaluation.tuning import TIME, Margin
-from fusion.metrics.bootstrap import worst_trials
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, worst_trials
 from fusion.rules import GENUINE, IMPOSTOR, Group, Rule, Trials, Tries, trials_of
 from fusion.scores import Scores, count_people
 

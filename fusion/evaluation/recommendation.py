@@ -14,7 +14,7 @@ from fusion.evaluation.held_out import CrossValidation, HeldOut, balanced_error
 from fusion.evaluation.margins import EffectiveSizes, SafetyMargins
 from fusion.evaluation.tuning import TIME, Tuned
 from fusion.evaluation.validation import Validation
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules import (
     GENUINE,
     IMPOSTOR,

@@ -12,8 +12,7 @@ from fusion.evaluation.comparisons import Difference, Gain
 from fusion.evaluation.recommendation import Recommendation, recommend
 from fusion.evaluation.system import System, best_of, competing
 from fusion.evaluation.validation import Validation
-from fusion.metrics import cmc
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats, cmc
 from fusion.rules import FittedRule, Limits, OperatingPoint, Rule, has_real_attacks
 from fusion.scores import AllPairings, Scores, tables_of
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from fusion.evaluation.held_out import HeldOut
 from fusion.evaluation.intervals import Resampled
-from fusion.metrics.bootstrap import Band, ErrorUnits, Interval, unseen_limit
-from fusion.metrics.errors import Floats
+from fusion.metrics import Band, ErrorUnits, Floats, Interval, unseen_limit
 from fusion.rules import Costs, LeastCost, Rule, ScoreLevelRule, SweptCurve, attack_names
 from fusion.scores import tables_of
 

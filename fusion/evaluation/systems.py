@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from fusion.errors import InputError, unknown_name
 from fusion.rules import (
+    FOLDS,
+    NORMALISATIONS,
     And,
     BehaviourKnowledgeSpace,
     Cascade,
@@ -20,8 +22,6 @@ from fusion.rules import (
     method_a,
     method_b,
 )
-from fusion.rules.fitted import FOLDS
-from fusion.rules.score_level import NORMALISATIONS
 from fusion.scores import Scores, count_people, tables_of
 
 MOST_FUSED_BY_DEFAULT = 4

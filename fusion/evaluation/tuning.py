@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fusion.evaluation.splits import Splits, blocks
-from fusion.metrics.errors import Floats, error_counts
-from fusion.metrics.levels import Levels
+from fusion.metrics import Floats, Levels, error_counts
 from fusion.rules import (
     GENUINE,
     Box,

@@ -13,8 +13,7 @@ from fusion.explorer.scales import RateScale, ScoreScale
 from fusion.explorer.search import System
 from fusion.explorer.state import Exploration
 from fusion.explorer.thresholds import thresholds_of
-from fusion.plots import system_colour
-from fusion.plots.det import along_edges
+from fusion.plots import along_edges, system_colour
 from fusion.rules import Curve, OperatingPoint
 from fusion.scores import ScoreTable, tables_of
 

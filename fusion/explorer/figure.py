@@ -9,8 +9,7 @@ from matplotlib.font_manager import FontProperties
 
 from fusion.errors import InputError
 from fusion.explorer.search import System
-from fusion.plots import plot_det
-from fusion.plots.style import RC, figure_style, literal, stamp
+from fusion.plots import RC, figure_style, literal, plot_det, stamp
 from fusion.rules import CountedRule, Limits, OperatingPoint, Single
 from fusion.scores import AllPairings, Scores
 from fusion.tables import limits_text

@@ -11,7 +11,7 @@ from fusion.explorer.literals import literal
 from fusion.explorer.source import read_source
 from fusion.files import bundled
 from fusion.rules import Single
-from fusion.scores.names import stem
+from fusion.scores import stem
 
 MAIN_STUDY = ("heartprint", "uareu")
 _DEFAULTS: dict[str, Any] = {"all_pairings": None, "reading": {}}

@@ -11,8 +11,7 @@ from fusion.errors import InputError
 from fusion.explorer.figure import plot_settings
 from fusion.explorer.state import Exploration
 from fusion.explorer.typed import spoof_limits
-from fusion.plots import save_figure
-from fusion.plots.style import figure_style
+from fusion.plots import figure_style, save_figure
 from fusion.settings import Setting
 
 

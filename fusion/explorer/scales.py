@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from fusion.metrics import Floats
-from fusion.plots.det import TICKS
-from fusion.plots.style import PERCENT
+from fusion.plots import PERCENT, TICKS
 from fusion.rules import SweptCurve
 from fusion.scores import tables_of
 

@@ -1,12 +1,20 @@
 """The hull, the EER and the other figures of merit of one matcher's scores."""
 
-from fusion.metrics.bootstrap import TAIL, Band, ErrorUnits, Interval, unseen_limit, worst_trials
 from fusion.metrics.costs import cllr, min_cllr, min_dcf
 from fusion.metrics.errors import ErrorCounts, Floats, captured, error_counts
 from fusion.metrics.failures import FailureRates, failure_rates, fmr, fnmr
 from fusion.metrics.hull import crossing, hull_eers, hull_of_rates, lower_hull, pareto_front
 from fusion.metrics.identification import cmc
 from fusion.metrics.levels import BLOCK, Levels
+from fusion.metrics.limits import (
+    TAIL,
+    Band,
+    ErrorUnits,
+    Interval,
+    student_quantile,
+    unseen_limit,
+    worst_trials,
+)
 from fusion.metrics.verification import (
     auc,
     checked_rate,
@@ -50,6 +58,7 @@ __all__ = [
     "min_cllr",
     "min_dcf",
     "pareto_front",
+    "student_quantile",
     "unseen_limit",
     "worst_trials",
 ]

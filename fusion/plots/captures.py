@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.plots.style import COLOURS, literal, new_axes, styled
 
 

@@ -12,13 +12,12 @@ from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtr, ndtri
 
 from fusion.evaluation import System
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.plots.marks import MARKERS, mark_point, rates_text, shade_unresolved, trials_behind
 from fusion.plots.style import GUIDE, PERCENT, legend_below, literal, new_axes, styled
 from fusion.plots.systems import Labels, Shown, curve_of, looks, names
 from fusion.rules import Curve, LimitedCurve, OperatingPoint, SweptCurve
-from fusion.tables.results import eer_text
-from fusion.tables.table import percent
+from fusion.tables import eer_text, percent
 
 TICKS = [1e-7, 1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95]
 FAR_LABEL, FRR_LABEL = "False accept rate (%)", "False reject rate (%)"

@@ -9,8 +9,7 @@ from fusion.errors import InputError
 from fusion.plots.style import GENUINE, GUIDE, IMPOSTOR, literal, new_axes, styled
 from fusion.plots.systems import system_colour
 from fusion.rules import OperatingPoint, Rule, Tries, Vote, threshold_roles
-from fusion.tables.point_cells import seconds_by_stage
-from fusion.tables.table import percent
+from fusion.tables import percent, seconds_by_stage
 
 WIDTH, STAGE_HEIGHT = 5.6, 1.15  # inches
 EXIT_AT = 0.86

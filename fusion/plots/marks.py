@@ -13,7 +13,7 @@ from fusion.evaluation import System
 from fusion.plots.systems import Shown
 from fusion.rules import LimitedCurve, OperatingPoint, SweptCurve
 from fusion.scores import DerivedTable, count_trials, tables_of
-from fusion.tables.point_cells import error_cells
+from fusion.tables import error_cells
 
 MARKERS = "*Ds^vP"
 SHADE: dict[str, Any] = {"facecolor": "#ECECEC", "linewidth": 0, "zorder": 0}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.plots.style import COLOURS, GUIDE, legend_below, literal, new_axes, styled
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
 from fusion.files import PathLike, replacing
-from fusion.scores.names import guard
+from fusion.scores import escape_formula
 
 DOTS_PER_INCH = 300
 _UNNAMED = ("_child", "_nolegend")
@@ -40,7 +40,9 @@ def save_figure(figure: Figure | Axes, stem: PathLike) -> None:
             with replacing(Path(f"{stem}.{suffix}")) as scratch:
                 whole.savefig(scratch, dpi=DOTS_PER_INCH, bbox_inches="tight", metadata=metadata)
     series = [
-        pd.DataFrame({"panel": panel, "series": guard(label), "x": xy[:, 0], "y": xy[:, 1]})
+        pd.DataFrame(
+            {"panel": panel, "series": escape_formula(label), "x": xy[:, 0], "y": xy[:, 1]}
+        )
         for panel, ax in enumerate(whole.axes, start=1)
         for label, xy in _drawn(ax)
         if label and not label.startswith(_UNNAMED)

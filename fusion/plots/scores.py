@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fusion.metrics.errors import Floats, error_counts
+from fusion.metrics import Floats, error_counts
 from fusion.plots.style import (
     GENUINE,
     GUIDE,

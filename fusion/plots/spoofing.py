@@ -13,8 +13,7 @@ from fusion.plots.det import FRR_LABEL
 from fusion.plots.marks import MARKERS, mark_point, rates_text, shade_unresolved, trials_behind
 from fusion.plots.style import GUIDE, PERCENT, legend_below, literal, new_axes, styled
 from fusion.plots.systems import Labels, curve_of, looks, names
-from fusion.rules import OperatingPoint, SweptCurve, has_real_attacks
-from fusion.rules.sweep.attack_costs import rates_of, spoof_rate
+from fusion.rules import OperatingPoint, SweptCurve, has_real_attacks, rates_of, spoof_rate
 
 _SPOOF_TICKS = [0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 1]
 

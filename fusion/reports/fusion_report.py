@@ -8,9 +8,16 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from fusion.errors import InputError, unknown_name
-from fusion.evaluation import Evaluation, System, Verdict, check_options, lowest_eer, prepared
-from fusion.evaluation.run import OTHER_PAIRINGS
-from fusion.evaluation.systems import KINDS
+from fusion.evaluation import (
+    KINDS,
+    OTHER_PAIRINGS,
+    Evaluation,
+    System,
+    Verdict,
+    check_options,
+    lowest_eer,
+    prepared,
+)
 from fusion.reports.parameters import (
     Count,
     Listed,
@@ -27,9 +34,16 @@ from fusion.reports.parameters import (
 from fusion.reports.recipes import recomputable
 from fusion.rules import And, Cascade, Costs, OperatingPoint, Or, Single, has_real_attacks
 from fusion.scores import Scores, ScoreTable, read_apart, read_scores
-from fusion.tables import point_row, verdict_table
-from fusion.tables.query import fastest_within, recommendation_table
-from fusion.tables.table import Cell, Table, percent, text_cell
+from fusion.tables import (
+    Cell,
+    Table,
+    fastest_within,
+    percent,
+    point_row,
+    recommendation_table,
+    text_cell,
+    verdict_table,
+)
 
 DEFAULT_LIMIT = 0.01
 ERROR_LIMITS = ("max_far", "max_frr")

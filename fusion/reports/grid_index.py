@@ -82,7 +82,7 @@ def write_index(out: Path, runs: list[Run]) -> Path:
 
 def _figures(out: Path, rows: list[_Row], *, by_row: bool) -> str:
     """The numbers that the rows show, against each parameter that takes several values."""
-    from fusion.plots.parameters import plot_against_parameter
+    from fusion.plots import plot_against_parameter
 
     shutil.rmtree(out / FIGURES, ignore_errors=True)
     shown = [[c for c in row.cells if c.title and isinstance(c.value, float)] for row in rows]

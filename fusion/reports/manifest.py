@@ -12,7 +12,7 @@ from fusion.files import replacing, sha256_of
 from fusion.reports.environment import versions
 from fusion.reports.parameters import Checked
 from fusion.scores import ScoreTable, content_hash
-from fusion.tables.point_cells import plain
+from fusion.tables import plain
 from fusion.textfiles import read_text
 
 NAME = "manifest.json"

@@ -28,7 +28,7 @@ def saved_figure(
     figure: "Axes | Figure", stem: Path, caption: str, *, number: str = "", beside: bool = False
 ) -> str:
     """Save a figure's files, and return it as HTML that holds its image."""
-    from fusion.plots.saving import DOTS_PER_INCH, save_figure
+    from fusion.plots import DOTS_PER_INCH, save_figure
 
     save_figure(figure, stem)
     png = Path(f"{stem}.png").read_bytes()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from fusion.datasets.locating import locate
+from fusion.datasets import locate
 from fusion.errors import InputError
 from fusion.evaluation import Recommendation
 from fusion.reports import catalogue, corrections, folders, manifest, markup, recipes
@@ -18,7 +18,7 @@ from fusion.reports.parameters import Checked, Parameters
 from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable, write_scores
 from fusion.settings import Setting
-from fusion.tables.table import Cell, Table
+from fusion.tables import Cell, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -237,7 +237,7 @@ class Page:
         """
         import matplotlib.pyplot as plt
 
-        from fusion.plots.style import stamp
+        from fusion.plots import stamp
 
         if not self._tables_only:
             stem = self._folder / "figures" / manifest.file_name(name)

@@ -12,8 +12,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
-from fusion.datasets import Dataset, Impression, as_impressions, as_recordings
-from fusion.datasets.pairing import real_owners
+from fusion.datasets import Dataset, Impression, as_impressions, as_recordings, real_owners
 from fusion.errors import InputError, unknown_name
 from fusion.files import PathLike
 from fusion.scores import ScoreTable

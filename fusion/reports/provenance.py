@@ -9,7 +9,7 @@ import numpy as np
 from fusion.errors import first_few
 from fusion.reports.recipes import recomputable
 from fusion.scores import Scores, ScoreTable
-from fusion.tables.table import Cell, Table, rate_cell, text_cell
+from fusion.tables import Cell, Table, rate_cell, text_cell
 
 SYNTHETIC = (
     "The data is synthetic. Every ECG and fingerprint here was generated from a seed, so these "

@@ -19,7 +19,7 @@ from fusion.errors import InputError
 from fusion.evaluation import Evaluation, Verdict, evaluate, verdict_of
 from fusion.rules import Costs, CustomRule, Rule
 from fusion.scores import AllPairings, MatcherInfo, ScoreTable, content_hash
-from fusion.tables.table import Table
+from fusion.tables import Table
 
 P = ParamSpec("P")
 DERIVED = "evaluated_"

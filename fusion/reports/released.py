@@ -17,7 +17,7 @@ from fusion.reports.corrections import (
     replacement_in,
 )
 from fusion.reports.findings import Finding, remark
-from fusion.tables.table import Table
+from fusion.tables import Table
 
 _BOUND = re.compile(r" \(\\([<>]|textless|textgreater)[^)]*\)")  # in Markdown or LaTeX
 

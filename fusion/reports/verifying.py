@@ -13,7 +13,7 @@ from fusion.reports.executing import run_cells
 from fusion.reports.findings import Finding, remark
 from fusion.reports.released import compare_released_table
 from fusion.scores import ScoreTable, content_hash
-from fusion.tables.table import Table
+from fusion.tables import Table
 
 
 def verify_report(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError, unknown_name
-from fusion.metrics.bootstrap import ErrorUnits
+from fusion.metrics import ErrorUnits
 from fusion.rules.sweep.curve import SweptCurve
 from fusion.rules.sweep.decisions import Decisions, Thresholds, Trace, accepts
 from fusion.rules.sweep.point import OperatingPoint

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.base import Rule
 from fusion.rules.sweep.counted import CountedSpace
 from fusion.rules.sweep.counts import CumulativeCounts

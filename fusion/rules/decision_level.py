@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError, unknown_name
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.base import Thresholds
 from fusion.rules.fitted import FittedRule, Values, checked_weights, weighted_sum, weights_in_label
 from fusion.rules.training import TrainingSet

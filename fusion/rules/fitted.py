@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.base import Decisions, Thresholds, accepts, checked_matchers
 from fusion.rules.counted import CountedRule
 from fusion.rules.sweep.counts import CumulativeCounts
@@ -22,8 +22,8 @@ from fusion.scores import (
     ScoreTable,
     TableCache,
     as_scores,
+    count_people,
 )
-from fusion.scores.people import count_people
 
 __all__ = ["FOLDS", "FittedRule", "Values"]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fusion.metrics.errors import Floats, captured
+from fusion.metrics import Floats, captured
 from fusion.rules.fitted import Values
 from fusion.rules.mixtures import GaussianMixture, fit_mixture
 from fusion.rules.score_level import DECIMALS, ScoreLevelRule

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 
 MOST_COMPONENTS = 4
 MOST_STEPS = 12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.training import thinned
 
 MOST_STEPS = 60

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fusion.errors import unknown_name
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.fitted import FittedRule, Values, checked_weights, weighted_sum, weights_in_label
 from fusion.rules.regression import balanced_logistic_regression
 from fusion.rules.training import TrainingSet, fill_failures

@@ -12,11 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import ErrorCounts, Floats, error_counts
-from fusion.metrics.hull import crossing, lower_hull
-from fusion.scores import Scores, ScoreTable, TableCache, count_trials, tables_of
-from fusion.scores.derived import DerivedTable
-from fusion.scores.people import fold_pairs, own_folds
+from fusion.metrics import ErrorCounts, Floats, crossing, error_counts, lower_hull
+from fusion.scores import (
+    DerivedTable,
+    Scores,
+    ScoreTable,
+    TableCache,
+    count_trials,
+    fold_pairs,
+    own_folds,
+    tables_of,
+)
 
 FOLDS = 5
 MOST_TRAINING_TRIALS = 60_000  # of each kind

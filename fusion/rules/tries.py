@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.metrics.bootstrap import ErrorUnits
+from fusion.metrics import ErrorUnits
 from fusion.rules.base import Decisions, Rule, Thresholds, Trace
 from fusion.rules.counted import CountedRule
 from fusion.rules.sweep.candidates import candidates

@@ -3,7 +3,7 @@
 from fusion.scores.derived import DerivedTable, Origin
 from fusion.scores.formats.common import MATCHERS_AT_MAX_TRIALS, MAX_TRIALS
 from fusion.scores.matcher_info import MatcherInfo
-from fusion.scores.names import guard, stem
+from fusion.scores.names import escape_formula, stem
 from fusion.scores.pairings import (
     AllPairings,
     Scores,
@@ -50,8 +50,8 @@ __all__ = [
     "count_people",
     "count_trials",
     "ending_of",
+    "escape_formula",
     "fold_pairs",
-    "guard",
     "own_folds",
     "participants",
     "people_note",

@@ -38,12 +38,12 @@ def stem(path: Path) -> str:
     return _EXTENSION.sub("", path.name, count=1) or path.name
 
 
-def guard(name: str) -> str:
+def escape_formula(name: str) -> str:
     """Put an apostrophe before a name that a spreadsheet would run as a formula.
 
     Examples
     --------
-    >>> guard("=1+1"), guard("ana"), unescape_formula(guard("'=1+1"))
+    >>> escape_formula("=1+1"), escape_formula("ana"), unescape_formula(escape_formula("'=1+1"))
     ("'=1+1", 'ana', "'=1+1")
     """
     return f"'{name}" if _FORMULA.match(name) else name

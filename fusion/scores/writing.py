@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from fusion.errors import InputError
 from fusion.files import PathLike, replacing
-from fusion.scores.names import coded_names, guard, label_column
+from fusion.scores.names import coded_names, escape_formula, label_column
 from fusion.scores.sources import ScoreSource, as_table
 from fusion.scores.study_file import ENDINGS, score_files_beside, study_path, study_text
 from fusion.scores.table import ScoreTable
@@ -102,7 +102,7 @@ def _text_chunks(table: ScoreTable, delimiter: str) -> Iterator[bytes]:
 
 
 def _cell(name: str) -> str:
-    text = guard(name)
+    text = escape_formula(name)
     # Semicolons and tabs are quoted too, since a spreadsheet may split at them.
     if any(character in text for character in ',;\t"\n'):
         return '"' + text.replace('"', '""') + '"'

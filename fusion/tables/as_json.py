@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fusion.evaluation import Evaluation, Gain, HeldOut, Recommendation, System
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics import unseen_limit
 from fusion.rules import OperatingPoint
 from fusion.scores import AllPairings, ScoreTable, count_people, count_trials, tables_of
 from fusion.tables.point_cells import plain

@@ -7,8 +7,8 @@ import pandas as pd
 
 from fusion.evaluation import Evaluation, Recommendation, best_of
 from fusion.files import PathLike, replacing
-from fusion.metrics.bootstrap import unseen_limit
-from fusion.scores import LABEL_COLUMNS, ScoreTable, guard
+from fusion.metrics import unseen_limit
+from fusion.scores import LABEL_COLUMNS, ScoreTable, escape_formula
 from fusion.settings import Setting
 from fusion.tables.query import limits_text
 from fusion.tables.table import percent
@@ -47,7 +47,9 @@ def write_decisions(
         if column.dtype == bool:
             rows[name] = column.astype(int)
         elif not pd.api.types.is_numeric_dtype(column):
-            rows[name] = column.astype("category").map(lambda x: guard(str(x)), na_action="ignore")
+            rows[name] = column.astype("category").map(
+                lambda x: escape_formula(str(x)), na_action="ignore"
+            )
     with replacing(path) as scratch:
         rows.to_csv(scratch, index=False, lineterminator="\n")
 

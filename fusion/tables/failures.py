@@ -7,7 +7,7 @@ import numpy as np
 
 from fusion import metrics
 from fusion.evaluation import Evaluation
-from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
+from fusion.metrics import ErrorUnits, unseen_limit
 from fusion.rules import OperatingPoint, Single
 from fusion.scores import ScoreTable, tables_of
 from fusion.tables.table import MISSING, Cell, Table, percent, rate_cell, text_cell

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fusion.metrics.bootstrap import ErrorUnits, unseen_limit
+from fusion.metrics import ErrorUnits, unseen_limit
 from fusion.rules import OperatingPoint, attack_sizes
 from fusion.tables.table import Cell, percent, rate_cell
 

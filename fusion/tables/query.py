@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from fusion.evaluation import Evaluation, Recommendation
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics import unseen_limit
 from fusion.rules import Limits, OperatingPoint
 from fusion.tables.point_cells import point_row, spoof_text, thresholds_cells
 from fusion.tables.results import span

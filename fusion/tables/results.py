@@ -7,7 +7,7 @@ import numpy as np
 
 from fusion import metrics
 from fusion.evaluation import Evaluation, HeldOut, System
-from fusion.metrics.bootstrap import ErrorUnits, Interval, unseen_limit
+from fusion.metrics import ErrorUnits, Interval, unseen_limit
 from fusion.rules import Cascade, Single, attack_names, has_real_attacks
 from fusion.scores import AllPairings, MatcherInfo, count_trials, tables_of
 from fusion.tables.failures import failures

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fusion.evaluation import Evaluation, Gain, System, lowest_eer
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics import unseen_limit
 from fusion.rules import And, OperatingPoint, has_real_attacks
 from fusion.scores import AllPairings, ScoreTable, count_trials, tables_of
 from fusion.tables.point_cells import spoof_text

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fusion.files import PathLike, replacing
-from fusion.scores.names import guard
+from fusion.scores import escape_formula
 
 MISSING = "n/a"
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -112,8 +112,10 @@ class Table:
         -------
         str
         """
-        guarded = self.data.map(lambda value: guard(value) if isinstance(value, str) else value)
-        return guarded.rename(columns=guard).to_csv(index=False, lineterminator="\n")
+        guarded = self.data.map(
+            lambda value: escape_formula(value) if isinstance(value, str) else value
+        )
+        return guarded.rename(columns=escape_formula).to_csv(index=False, lineterminator="\n")
 
     def to_text(self) -> str:
         lines = self._lines()

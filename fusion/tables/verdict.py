@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from fusion.evaluation import Choice, Verdict
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics import unseen_limit
 from fusion.rules import FittedRule, OperatingPoint, Tries, attack_sizes, has_real_attacks
 from fusion.tables.point_cells import seconds_by_stage, thresholds_cells
 from fusion.tables.query import listed

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from fusion.evaluation import Evaluation
-from fusion.plots.trends import plot_eer_trends
+from fusion.plots import plot_eer_trends
 
 
 def trend(evaluations: Mapping[float, Evaluation], *, xlabel: str) -> Axes:

@@ -6,9 +6,7 @@ from matplotlib.axes import Axes
 
 from fusion.evaluation import System
 from fusion.papers.hassan_2016.tables import Confusion
-from fusion.plots import plot_det
-from fusion.plots.confusion import plot_confusion
-from fusion.plots.style import RC
+from fusion.plots import RC, plot_confusion, plot_det
 from fusion.rules import Curve
 
 

@@ -12,7 +12,7 @@ from pydantic import Field, FiniteFloat
 
 from fusion.datasets import MainsNoise, WfdbRecording
 from fusion.ecg import Ecg, find_beats
-from fusion.ecg.pulse.averaging import cut_waveform
+from fusion.ecg.pulse import cut_waveform
 from fusion.files import data_folder
 from fusion.matchers import Matcher
 from fusion.matchers.ecg_pulse import EcgPulse

@@ -7,13 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator
 
-from fusion.ecg.pulse.averaging import Waveform
+from fusion.ecg.pulse import Waveform
 from fusion.matchers.ecg_pulse import EcgPulse
 from fusion.papers.safie_2012.published import CASES, OWNER
 from fusion.papers.safie_2012.tables import Results
-from fusion.plots import plot_det
-from fusion.plots.pulses import plot_pulses, plot_spreads
-from fusion.plots.trends import plot_eer_trends
+from fusion.plots import plot_det, plot_eer_trends, plot_pulses, plot_spreads
 from fusion.rules import Single
 from fusion.scores import ScoreTable
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
-from fusion.ecg.pulse.features import ADAPTIVE
+from fusion.ecg.pulse import ADAPTIVE
 
 
 class Result(NamedTuple):

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from fusion import metrics
-from fusion.ecg.pulse.pin import pin_settings
+from fusion.ecg.pulse import pin_settings
 from fusion.evaluation import Evaluation, System, evaluate
 from fusion.metrics import Floats, unseen_limit
 from fusion.papers.cells import Measured

@@ -7,8 +7,7 @@ from fusion.datasets import Dataset, Recording
 from fusion.ecg import find_beats, wave_points
 from fusion.papers.tantawi_2012.experiments import CHOICES, CONDITIONS, COUNTS, SHARES, Training
 from fusion.papers.tantawi_2012.tables import Attempts, Recognition, accepted, rejected
-from fusion.plots import plot_beat
-from fusion.plots.rate_lines import plot_rate_lines
+from fusion.plots import plot_beat, plot_rate_lines
 
 _LETTERS = {"P_onset": "L'", "P_offset": "P'", "T_onset": "S'", "T_offset": "T'"}
 _LETTERS |= {"QRS_onset": "O'", "QRS_offset": "F'"}

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from fusion.papers.thesis_2013.experiments import Combinations
 from fusion.papers.thesis_2013.published import CASES, Setting
-from fusion.plots.reproductions import plot_accept_rates
+from fusion.plots import plot_accept_rates
 from fusion.rules import OperatingPoint
 from fusion.scores import ScoreTable
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from fusion.evaluation import System
 from fusion.papers.thesis_2020.published import EERS, POINTS
-from fusion.plots.reproductions import plot_det_beside
+from fusion.plots import plot_det_beside
 
 METHOD_POINTS = {"a": "Method A", "a_lenient": "Method A at FRR 0", "b": "Method B"}
 

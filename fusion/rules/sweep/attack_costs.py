@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats
-from fusion.metrics.hull import pareto_front
-from fusion.metrics.verification import checked_rate
+from fusion.metrics import Floats, checked_rate, pareto_front
 from fusion.rules.sweep.groups import (
     GENUINE,
     IMPOSTOR,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.metrics.errors import ErrorCounts, Floats, error_counts
+from fusion.metrics import ErrorCounts, Floats, error_counts
 from fusion.scores import Scores, ScoreTable, TableCache, tables_of
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from weakref import WeakSet
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import Floats
-from fusion.metrics.hull import lower_hull, pareto_front
+from fusion.metrics import Floats, lower_hull, pareto_front
 from fusion.rules.sweep.candidates import (
     MOST_SETTINGS,
     Candidates,

@@ -6,8 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fusion.metrics.errors import Floats
-from fusion.metrics.levels import BLOCK, Levels
+from fusion.metrics import BLOCK, Floats, Levels
 
 
 class CumulativeCounts(Protocol):

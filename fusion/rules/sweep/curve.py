@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats, error_counts
-from fusion.metrics.hull import crossing, hull_of_rates, lower_hull
+from fusion.metrics import Floats, crossing, error_counts, hull_of_rates, lower_hull
 from fusion.rules.sweep import attack_costs, search
 from fusion.rules.sweep.attack_costs import Costs, LeastCost
 from fusion.rules.sweep.point import OperatingPoint

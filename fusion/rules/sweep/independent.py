@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from fusion.metrics.hull import lower_hull
+from fusion.metrics import lower_hull
 from fusion.rules.sweep.candidates import Candidates, candidates, spread_evenly
 from fusion.rules.sweep.counted import CountedSpace
 from fusion.rules.sweep.groups import GENUINE, IMPOSTOR

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, trials_of
 from fusion.rules.sweep.minimising import Minimum
 from fusion.rules.sweep.space import Found, Objective, Settings, Space

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 
 Settings = NDArray[np.intp]
 Cost = Callable[[Settings, Settings], Floats]

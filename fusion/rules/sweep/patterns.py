@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 from fusion.rules.sweep.groups import Group, trials_of
 from fusion.scores import AllPairings, ScoreTable, tables_of
 

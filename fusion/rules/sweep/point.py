@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.metrics.bootstrap import unseen_limit
+from fusion.metrics import unseen_limit
 from fusion.rules.sweep.decisions import Decisions, Thresholds
 from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, attack_names, trials_of
 from fusion.rules.sweep.own_units import in_own_units, shown_thresholds, threshold_roles

@@ -4,7 +4,7 @@ from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 import numpy as np
 
-from fusion.metrics.errors import Floats
+from fusion.metrics import Floats
 
 SHORT_ENOUGH = 8
 

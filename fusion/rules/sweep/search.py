@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fusion.errors import InputError
-from fusion.metrics.verification import checked_rate
+from fusion.metrics import checked_rate
 from fusion.rules.sweep.counted import EXACT_IN_FLOATS
 from fusion.rules.sweep.groups import GENUINE, IMPOSTOR, Group, attack_group, checked_attack_names
 from fusion.rules.sweep.point import OperatingPoint
