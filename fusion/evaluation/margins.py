@@ -87,7 +87,8 @@ class SafetyMargins:
         size = reduce(np.minimum, map(size_of, matchers))[:-1]
         errors = size * RATES[:-1]
         limits = np.maximum.accumulate(betaincinv(errors + 1, size - errors, 1 - self._risk))
-        return partial(np.interp, xp=RATES, fp=np.r_[limits, 1])
+        limits = np.r_[limits, 1]
+        return lambda rates: np.interp(rates, RATES, limits)
 
     def _on_time(self) -> Margin:
         """A time lies between that of the first capture and that of all, much like a rate."""

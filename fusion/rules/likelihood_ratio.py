@@ -98,7 +98,7 @@ class LikelihoodRatio(ScoreLevelRule):
             for kind in KINDS
         ]
         known = ~np.isnan(scores)
-        left = known.any(axis=0)
+        left = np.asarray(known.any(axis=0))
         while left.any():
             pattern = known[:, left.argmax()]
             alike = np.flatnonzero((known == pattern[:, None]).all(axis=0))
