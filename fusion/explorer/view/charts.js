@@ -41,7 +41,8 @@ class Frame {
 
   // One path draws faster than many circles.
   rings(places, r, kind) {
-    const ring = ([x, y]) => `M${this.x(x) - r} ${this.y(y)}a${r} ${r} 0 1 0 0 -0.01`;
+    const halves = `a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`;
+    const ring = ([x, y]) => `M${(this.x(x) - r).toFixed(1)} ${this.y(y).toFixed(1)}${halves}`;
     return svg("path", { class: kind, d: places.map(ring).join("") });
   }
 
