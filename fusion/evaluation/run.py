@@ -162,8 +162,18 @@ def _notes_on(scores: Scores) -> list[str]:
         *(str(warning.message) for warning in caught),
         *(f"{m} failed on every trial, so no rule gains anything from it." for m in empty),
         *filter(None, map(people_note, tables)),
-        *([] if scores.has_subjects else [NO_SUBJECTS]),
+        *([] if scores.has_subjects else [_without_subjects(scores)]),
     ]
+
+
+def _without_subjects(scores: Scores) -> str:
+    if not isinstance(scores, AllPairings):
+        return NO_SUBJECTS
+    unnamed = [m for table in scores.tables if not table.has_subjects for m in table.matchers]
+    return (
+        f"The scores of {', '.join(unnamed)} name no subjects, so no system has intervals, paired "
+        "differences, folds or repeated tries. Upper bounds take those trials as independent."
+    )
 
 
 def _number_equal_labels(systems: Iterable[System]) -> None:

@@ -63,10 +63,11 @@ def people_note(scores: ScoreTable) -> str | None:
     if not scores.has_subjects or (people := count_people(scores)) == len(scores.subjects):
         return None
     traits = dict.fromkeys(i.trait for i in scores.info.values() if i.trait in scores.study.people)
+    subjects = f"The {len(scores.subjects):,} {' and '.join(traits)} subjects come from"
+    if people == 1:
+        return f"{subjects} 1 person, so no interval or limit here says how other people would do."
     return (
-        f"The {len(scores.subjects):,} {' and '.join(traits)} subjects come from {people:,} "
-        f"{'person' if people == 1 else 'people'}. Intervals and folds keep each person's "
-        "subjects together."
+        f"{subjects} {people:,} people. Intervals and folds keep each person's subjects together."
     )
 
 

@@ -301,8 +301,9 @@ class ScoreTable:
     def _subject_column(self, column: str) -> pd.Categorical:
         if not self.has_subjects:
             raise InputError(
-                "This needs to know whose trials are whose, and these scores name no subjects. "
-                "Use a file with reference_subject and probe_subject columns."
+                "This needs to know whose trials are whose, and the scores of "
+                f"{', '.join(self.matchers)} name no subjects. Use a file with reference_subject "
+                "and probe_subject columns."
             )
         return self._current.subjects[column]
 

@@ -38,10 +38,10 @@ def recommendation_text(found: Recommendation) -> str:
     else:
         text = f"These people cannot show that any setting keeps {wanted} on new people. "
         text += f"The nearest is {setting}"
-        unmet = [f"{_title(key)} {_figure(key, found.upper[key])}" for key in found.unmet]
-        text += (
-            f", which could have {listed(unmet)}." if unmet else ", which errs half of the time."
-        )
+        keys = found.unmet or [max("far", "frr", key=found.upper.__getitem__)]
+        unmet = [f"{_title(key)} {_figure(key, found.upper[key])}" for key in keys]
+        text += f", which could have {listed(unmet)}."
+        text += " A rate without a limit must still stay under 50%." * (not found.unmet)
     text += f" A genuine user waits {point.seconds.genuine:.2f} s on average."
     if held := found.held_out:
         units = point.rule.error_units(point.scores)

@@ -108,9 +108,14 @@ def _fused(evaluation: Evaluation, best: System) -> Iterator[str]:
 
 
 def _on_other_people(evaluation: Evaluation, best: System) -> Iterator[str]:
-    one_error = 1 / count_trials(best.curve.scores, best.rule.matchers)[0]
+    # Pairings reuse the same few trials, so their number says nothing of what was observed.
+    tables = tables_of(evaluation.counted, best.rule.matchers)
+    one_error = 1 / min(count_trials(table)[0] for table in tables)
     if best.eer < one_error:
-        yield f"These trials cannot resolve that: one false reject is {percent(one_error)}."
+        doubt = "These trials cannot resolve that"
+        if len(tables) > 1:
+            doubt = "So low a rate follows from the traits' independence, and was not observed"
+        yield f"{doubt}: one false reject is {percent(one_error)}."
     far_bound, frr_bound = map(unseen_limit, best.units)
     if held := best.held_out:
         far = percent(held.far, if_zero=far_bound)
@@ -154,7 +159,10 @@ def _spoofing(evaluation: Evaluation, best: System) -> Iterator[str]:
         f"past the best rule in {spoof_text(point, worst, best.units)} of attempts."
     )
     strict = lowest_eer([system for system in evaluation.systems if isinstance(system.rule, And)])
-    if not real and strict and strict.curve.best.spoof[worst] < rates[worst]:
+    # With a matcher switched off, AND stops one copy only by being open to the other.
+    if real or not strict or strict.curve.best.switched_off:
+        return
+    if strict.curve.best.spoof[worst] < rates[worst]:
         yield (
             f"Under {strict.title}, with a hull EER of {eer_text(strict)}, that share is "
             f"{spoof_text(strict.curve.best, worst, strict.units)}."

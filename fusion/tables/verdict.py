@@ -266,6 +266,10 @@ def _caption(verdict: Verdict, cells: str) -> str:
         text += "The false accepts and rejects are held out: counted on people who had no part in "
         text += "choosing the thresholds. "
         text += "The equal error rate is not. " * (not verdict.has_limits)
+        text += "So are the accepted attacks. " * bool(verdict.has_limits and verdict.chosen.spoof)
+        if "(without " in cells:
+            text += "“Without” and the time describe the setting chosen on everyone. The held-out "
+            text += "rates also average over splits that may have kept that matcher on. "
     else:
         text += "The thresholds were chosen on the trials that are counted, which flatters them. "
     text += "Times are means over all genuine users"
