@@ -138,7 +138,9 @@ def evaluate(
     if {"far", "frr"} <= limits.keys() and "seconds" not in limits:
         fastest = fastest_within(result, **limits)
     if folder:
-        tables = {name: result.table(name) for name in TABLES}
+        # Beside all pairings, single ones are slow to sweep and add little, so they must be named.
+        skipped = {"pairings"} - set(shown) if result.counted is not result.scores else set()
+        tables = {name: result.table(name) for name in TABLES if name not in skipped}
         tables |= {"recommendation": recommendation_table(advice)} if advice else {}
         for name, table in tables.items():
             if table:

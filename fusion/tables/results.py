@@ -237,19 +237,20 @@ def _comparisons(evaluation: Evaluation) -> Iterator[tuple[System, System]]:
 
 
 def pairings(evaluation: Evaluation) -> Table:
+    counted = "All pairings" if isinstance(evaluation.counted, AllPairings) else "This pairing"
+
     def row(system: System, eers: np.ndarray) -> list[Cell]:
         bound = system.zero_bound
         figures = {"median": np.median(eers), "lowest": eers.min(), "highest": eers.max()}
         return [
             *system_cells(system),
-            Cell("eer", system.eer, "This pairing", eer_text(system)),
+            Cell("eer", system.eer, counted, eer_text(system)),
             text_cell("pairings", "Other pairings", len(eers)),
             *(rate_cell(k, k.capitalize(), float(v), if_zero=bound) for k, v in figures.items()),
         ]
 
-    compared = [] if isinstance(evaluation.counted, AllPairings) else evaluation.systems
     return Table(
-        (row(s, s.pairings) for s in compared if s.pairings is not None),
+        (row(s, s.pairings) for s in evaluation.systems if s.pairings is not None),
         caption="The hull EER when the same people's traits are paired in other ways.",
     )
 

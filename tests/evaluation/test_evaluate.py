@@ -143,6 +143,14 @@ def test_the_reference_study_beats_the_published_figure_over_pairings():
     assert np.median(result.best_fusion.pairings) <= 0.0046
 
 
+def test_the_table_of_single_pairings_is_there_beside_all_pairings():
+    scores = crossed(8, 2, study={"virtual_subjects": True})
+    result = fusion.evaluate(scores, rules=[Or(*PAIR)], folds=0, resamples=0)
+    table = result.table("pairings")
+    assert table.data["median"].tolist() == [np.median(result.best_fusion.pairings)]
+    assert "All pairings" in table.to_text()
+
+
 @pytest.mark.parametrize("pairings", [None, 2])
 def test_an_evaluation_can_be_pickled(pairings):
     scores = crossed(8, 2, study={"virtual_subjects": True})
