@@ -120,7 +120,7 @@ class Population:
         }
 
     def hull_eer(self, rule):
-        if self.second in ("copy", "rescaled"):
+        if self.second != "independent" and len(rule.matchers) > 1:
             rule = fusion.Single("a")
         if (key := (rule.name, rule.matchers)) not in self._eers:
             steps = {1: 4000, 2: 500, 3: 130}[len(rule.threshold_names)]
