@@ -58,7 +58,7 @@ class Bootstrap:
     """One set of resamples, shared by every system so that their differences are paired."""
 
     def __init__(self, scores: Scores, roles: Roles, *, resamples: int, seed: int) -> None:
-        self.resamples = resamples if scores.has_subjects else 0
+        self.resamples = resamples if min(map(count_people, tables_of(scores))) > 1 else 0
         self._roles, self._weights, self._unseen = roles, {}, {}
         self._totals: dict[tuple[ScoreTable, int], tuple[Trials, list[Role], Floats]] = {}
         self._units: dict[tuple[Any, ...], ErrorUnits] = {}
@@ -165,7 +165,7 @@ def _shape(people: int) -> float:
 
     With shape ``a``, a weighted mean's variance is that of the people over ``a * people + 1``.
     """
-    if people < 2:
+    if not people:
         return 1.0
     narrowing = (NormalDist().inv_cdf(TAIL) / student_quantile(TAIL, people - 1)) ** 2
     return round(max(SMALLEST_SHAPE, ((people - 1) * narrowing - 1) / people), 6)

@@ -87,8 +87,7 @@ class SafetyMargins:
         size = reduce(np.minimum, map(size_of, matchers))[:-1]
         errors = size * RATES[:-1]
         limits = np.maximum.accumulate(betaincinv(errors + 1, size - errors, 1 - self._risk))
-        limits = np.r_[limits, 1]
-        return lambda rates: np.interp(rates, RATES, limits)
+        return partial(_safe_rates, np.r_[limits, 1])
 
     def _on_time(self) -> Margin:
         """A time lies between that of the first capture and that of all, much like a rate."""
@@ -97,6 +96,10 @@ class SafetyMargins:
         longest = sum({info[m].trait: info[m].seconds for m in rule.matchers}.values())
         longest *= rule.n if isinstance(rule, Tries) else 1
         return partial(_safe_seconds, first, longest, self(GENUINE, rule.matchers))
+
+
+def _safe_rates(limits: Floats, rates: Floats) -> Floats:
+    return np.interp(rates, RATES, limits)
 
 
 def _safe_seconds(first: float, longest: float, on_share: Margin, seconds: Floats) -> Floats:

@@ -137,7 +137,7 @@ def recommend(rules: Sequence[Rule], validation: Validation, limits: Limits) -> 
     shown = [IMPOSTOR, GENUINE, TIME, *(Group("attack", name) for name in attack_names(scores))]
     margins = _margins(sizes, best.rule, len(by_group), 1)
     upper = {group: float(best.tuned.safe_rates(group, margins)[0]) for group in shown}
-    held = validation.held_out(best.rule, goal, best.margins)
+    held = validation.held_out(best.rule, goal, best.margins, like=point.thresholds)
     return Recommendation(
         point,
         supported,

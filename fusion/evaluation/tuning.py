@@ -19,6 +19,7 @@ from fusion.rules import (
     ProductCounts,
     Rule,
     Settings,
+    Thresholds,
     Trials,
     box_of,
     minimise,
@@ -98,6 +99,9 @@ class Search(ABC):
     def _least_time(self, lenient: Settings, strict: Settings) -> Any:
         """About the shortest time of any setting in a box."""
         return 0.0
+
+    def switch_off(self, thresholds: Thresholds) -> None:  # noqa: B027
+        """Keep off, in every training set, the matchers that these thresholds switch off."""
 
     def _safe_rate(self, group: Group, settings: Settings, margins: Margins) -> Floats:
         return margins(group, self._rule.matchers)(self._rate(group, settings))
@@ -199,11 +203,21 @@ class _CountedSearch(Search):
         boxes = [box]
         if box.lows.size:  # a cascade's AND and OR, which have fewer thresholds to search
             no_accept, no_reject = box.first.copy(), box.last.copy()
-            no_accept[box.lows + 1], no_reject[box.lows] = box.last[box.lows + 1], 0
+            no_accept[box.lows + 1], no_reject[box.lows] = (
+                box.last[box.lows + 1],
+                box.first[box.lows],
+            )
             boxes += [box._replace(first=no_accept), box._replace(last=no_reject)]
         found = [minimise(b, cost, problems=sets, most_boxes=2 * width, greed=0.002) for b in boxes]
         best = np.argmin([each.costs for each in found], axis=0)
         return np.array([each.settings for each in found])[best, :, self._sets].T
+
+    def switch_off(self, thresholds: Thresholds) -> None:
+        rule, box = self._rule, self._box
+        is_on = rule.switched_on(thresholds)
+        for at, name in enumerate(rule.threshold_names):
+            if not is_on[rule.threshold_columns[at]]:
+                box.first[at] = box.last[at] = np.searchsorted(self.axes[at], thresholds[name])
 
     def _least_time(self, lenient: Settings, strict: Settings) -> Any:
         """Each stage passes on the fewest trials at the corner farthest from passing on all."""

@@ -16,7 +16,7 @@ from fusion.evaluation.margins import EffectiveSizes
 from fusion.evaluation.roles import Roles
 from fusion.evaluation.splits import Folds, WholeTable
 from fusion.evaluation.tuning import Margins, Tuner
-from fusion.rules import CountedRule, Objective, Rule
+from fusion.rules import CountedRule, Objective, Rule, Thresholds
 from fusion.scores import Scores, tables_of
 
 DEFAULT_FOLDS = 5
@@ -89,14 +89,27 @@ class Validation:
         return max(0.0, float(gap)) * self._folds.splits.training_share ** (2 / 3)
 
     def held_out(
-        self, rule: Rule, objective: Objective = balanced_error, margins: Margins | None = None
+        self,
+        rule: Rule,
+        objective: Objective = balanced_error,
+        margins: Margins | None = None,
+        like: Thresholds | None = None,
     ) -> CrossValidation | None:
-        """The rule, tuned on the development scores if there are any, or else on the folds."""
+        """The rule, tuned on the development scores if there are any, or else on the folds.
+
+        The matchers that the setting ``like`` switches off stay off.
+        """
         folds = self._folds if self._reports_folds else None
-        return self._run(self.whole if self._has_development else folds, rule, objective, margins)
+        tuner = self.whole if self._has_development else folds
+        return self._run(tuner, rule, objective, margins, like)
 
     def _run(
-        self, tuner: Tuner | None, rule: Rule, objective: Objective, margins: Margins | None
+        self,
+        tuner: Tuner | None,
+        rule: Rule,
+        objective: Objective,
+        margins: Margins | None,
+        like: Thresholds | None = None,
     ) -> CrossValidation | None:
         if tuner is None:
             return None
@@ -105,7 +118,10 @@ class Validation:
             if max(len(rule.columns_in(table)) for table in tables) >= MANY_COLUMNS:
                 tuner = self._single_split
         if (tuner, rule, objective) not in self._known:
-            tuned = tuner.search(rule).choose(objective, margins)
+            search = tuner.search(rule)
+            if like:
+                search.switch_off(like)
+            tuned = search.choose(objective, margins)
             self._known[tuner, rule, objective] = CrossValidation(
                 rule, rule.counted_on(self.scores), tuned, tuner.splits, self.bootstrap
             )

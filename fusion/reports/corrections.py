@@ -72,6 +72,11 @@ CORRECTIONS = [
         rows=r".*up to \d+ tries.*",
     ),
     Correction(
+        "The bound on unseen attacks took every attack trial for independent.",
+        columns=BOUNDS,
+        where={ATTACKS: "True"},
+    ),
+    Correction(
         "The best systems were chosen without regard to the attack trials.",
         "differences|subjects|frontiers",
         ROWS,

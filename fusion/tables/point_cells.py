@@ -68,7 +68,8 @@ def seconds_by_stage(point: OperatingPoint) -> list[float]:
 
 
 def spoof_text(point: OperatingPoint, name: str, units: ErrorUnits) -> str:
-    chances = attack_sizes(point.scores).get(name, min(units))
+    # Attacks on one person fail or succeed together, as that person's own trials do.
+    chances = min(*units, attack_sizes(point.scores).get(name, math.inf))
     return percent(point.spoof[name], if_zero=unseen_limit(chances))
 
 

@@ -267,7 +267,7 @@ def _caption(verdict: Verdict, cells: str) -> str:
         text += "choosing the thresholds. "
         text += "The equal error rate is not. " * (not verdict.has_limits)
         text += "So are the accepted attacks. " * bool(verdict.has_limits and verdict.chosen.spoof)
-        if "(without " in cells:
+        if "(without " in cells and not verdict.has_limits:
             text += "“Without” and the time describe the setting chosen on everyone. The held-out "
             text += "rates also average over splits that may have kept that matcher on. "
     else:

@@ -71,3 +71,15 @@ def test_the_command_pairs_files_of_different_people_and_recommends(tmp_path):
     assert [table["subjects"] for table in found["all_pairings"]] == [30, 21]
     assert found["recommendation"]["supported"]
     assert found["recommendation"]["upper"]["spoof face"] <= 0.2
+
+
+def test_a_matcher_that_the_setting_switches_off_stays_off_on_held_out_people():
+    result = fusion.evaluate("reference", rules=[fusion.Or("fingerprint", "ecg_svm")], resamples=0)
+    found = result.recommend(spoof={"fingerprint": 0.1})
+    assert found.point.switched_off == ["fingerprint"]
+    assert found.held_out_spoof["fingerprint"] == pytest.approx(found.held_out.far, rel=0.1)
+
+
+def test_one_person_gives_no_interval():
+    table = crossed(6, 2, ["a"], study={"people": {"a": {f"s00{at}": "ana" for at in range(6)}}})
+    assert fusion.evaluate(table)["a"].interval is None
