@@ -44,7 +44,7 @@ def test_and_with_a_matcher_off_is_not_offered_against_copies():
 def test_held_out_rates_are_told_from_the_setting_that_switches_a_matcher_off():
     trials = crossed(8, 3, "a").trials.assign(b=1.0)
     result = fusion.evaluate(trials, rules=["single", "and"], resamples=0, folds=4)
-    assert "may have kept that matcher on" in verdict_table(verdict_of(result, far=0.3)).caption
+    assert "may have kept that matcher on" in verdict_table(verdict_of(result)).caption
 
 
 def test_the_table_that_names_no_subjects_is_named():
