@@ -70,7 +70,7 @@ def test_evaluate_gives_the_expected_figures_for_the_peers_files(data):
         ["score", "--study", "reference", "--seed", "1", "--out", "scores.csv"],
         ["score", "--out", "scores.xlsx"],
         ["evaluate", "absent.csv"],
-        ["evaluate", "reference", "--max-far", "0.1"],
+        ["evaluate", "uareu", "--max-far", "2"],
         ["report", "-p", "sead", "1"],
         ["verify", "."],
     ],
