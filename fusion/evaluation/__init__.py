@@ -4,7 +4,7 @@ from fusion.evaluation.assessing import errors_key
 from fusion.evaluation.comparisons import Difference, Gain
 from fusion.evaluation.held_out import HeldOut, balanced_error
 from fusion.evaluation.held_out import limits as percentile_interval
-from fusion.evaluation.inputs import prepared, read_development, read_to_evaluate
+from fusion.evaluation.inputs import prepared, read_to_evaluate
 from fusion.evaluation.recommendation import Recommendation, recommend
 from fusion.evaluation.result import Evaluation
 from fusion.evaluation.run import OTHER_PAIRINGS, check_options, counted_by_default, evaluate
@@ -37,7 +37,6 @@ __all__ = [
     "lowest_eer",
     "percentile_interval",
     "prepared",
-    "read_development",
     "read_to_evaluate",
     "recommend",
     "split_by_subject",

@@ -60,11 +60,3 @@ def prepared(
         if (own := [matcher for matcher in matchers or known if matcher in table.info])
     ]
     return all_pairings(*kept) if paired or len(kept) > 1 else kept[0]
-
-
-def read_development(
-    paths: Sequence[PathLike], scores: Scores, options: Mapping[str, Any]
-) -> ScoreTable:
-    """Read development scores. A lone matcher, named after its file, takes the other's name."""
-    lone = {"names": scores.matchers} if len(scores.matchers) == 1 else {}
-    return read_scores(*paths, **{**lone, **options})
